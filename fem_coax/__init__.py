@@ -1,0 +1,83 @@
+"""Cross-check coaxial lines: every number is derived twice, each time with error bounds."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from fem_coax import fem, series, testing
+    from fem_coax.compare import CrossCheck, cross_check
+    from fem_coax.errors import InputError
+    from fem_coax.estimate import Estimate
+    from fem_coax.line import Line
+    from fem_coax.meshcheck import MeshCheck, check_mesh
+    from fem_coax.meshfile.write import write_mesh
+    from fem_coax.rf.frequency import AtFrequency, at_frequency
+    from fem_coax.rf.network import medium, write_touchstone
+    from fem_coax.rf.synthesis import Design, design
+    from fem_coax.studies.convergence import Convergence, gci
+    from fem_coax.studies.refinement import Refinement, refine
+    from fem_coax.studies.regression import Validation, validate
+    from fem_coax.studies.sweeps import sweep
+    from fem_coax.verdict import Verdict
+
+__version__ = "1.0.0"
+__all__ = [
+    "AtFrequency",
+    "Convergence",
+    "CrossCheck",
+    "Design",
+    "Estimate",
+    "InputError",
+    "Line",
+    "MeshCheck",
+    "Refinement",
+    "Validation",
+    "Verdict",
+    "at_frequency",
+    "check_mesh",
+    "cross_check",
+    "design",
+    "fem",
+    "gci",
+    "medium",
+    "refine",
+    "series",
+    "sweep",
+    "testing",
+    "validate",
+    "write_mesh",
+    "write_touchstone",
+]
+
+# Each name is imported on first use, so that a program pays only for what it calls.
+_HOMES = {
+    "compare": ("CrossCheck", "cross_check"),
+    "errors": ("InputError",),
+    "estimate": ("Estimate",),
+    "line": ("Line",),
+    "meshcheck": ("MeshCheck", "check_mesh"),
+    "meshfile.write": ("write_mesh",),
+    "rf.frequency": ("AtFrequency", "at_frequency"),
+    "rf.network": ("medium", "write_touchstone"),
+    "rf.synthesis": ("Design", "design"),
+    "studies.convergence": ("Convergence", "gci"),
+    "studies.refinement": ("Refinement", "refine"),
+    "studies.regression": ("Validation", "validate"),
+    "studies.sweeps": ("sweep",),
+    "verdict": ("Verdict",),
+}
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]
+
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> object:
+        for home, names in _HOMES.items():
+            if name in names:
+                return getattr(import_module(f"{__name__}.{home}"), name)
+        if name in __all__:
+            return import_module(f"{__name__}.{name}")
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

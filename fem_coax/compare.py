@@ -1,0 +1,109 @@
+"""Derive a line's capacitance twice, and judge the two."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from fem_coax import fem, series
+from fem_coax.estimate import Estimate
+from fem_coax.line import Line, tolerance
+from fem_coax.quantities import scaled
+from fem_coax.series.fit import fit_published
+from fem_coax.series.published import DIVERGES_BELOW
+from fem_coax.verdict import Checked, Verdict, common, hull, judge, worst
+
+
+@dataclass(frozen=True, kw_only=True)
+class CrossCheck(Checked):
+    """Both derivations for one line, and the verdict."""
+
+    line: Line
+    series: Estimate
+    series_air: Estimate
+    rtol: float
+    terms: int | None  # of the published method, if it stood in for the default series
+
+    def _capacitances(self) -> tuple[Estimate, Estimate]:
+        return self._joined(self.fem, self.series), self._joined(self.fem_air, self.series_air)
+
+    def _joined(self, one: Estimate, other: Estimate) -> Estimate:
+        if self.verdict == Verdict.DISAGREE:
+            return hull(one.value, one, other)
+        shared = common(one, other)
+        # After an agreement, every digit that these bounds support was derived twice.
+        return hull(shared.value, one, other) if self.verdict == Verdict.AGREE else shared
+
+
+def cross_check(line: Line, rtol: float | None = None, *, terms: int | None = None) -> CrossCheck:
+    """Solve a line by finite elements and by the series, and compare the intervals.
+
+    Parameters
+    ----------
+    rtol
+        The widest acceptable interval, relative to the value. Left out, it is 1e-10 for the
+        centred square and 1e-8 for any other line.
+    terms
+        Check against the published method with this many terms, not the default series.
+
+    Examples
+    --------
+    >>> check = cross_check(Line(width=0.020, diameter=0.010))
+    >>> print(check.verdict, round(check.z0, 6))
+    agree 46.097481
+    """
+    rtol = tolerance(line, rtol)
+    if terms is None:
+        by_series = filled_and_air(line, lambda each: series.solve(each, rtol))
+    else:
+        by_series = filled_and_air(line, lambda each: fit_published(each, terms).estimate)
+    by_fem = filled_and_air(line, lambda each: fem.solve(each, rtol))
+    verdict = worst(*(judge(a, b, rtol) for a, b in zip(by_fem, by_series)))
+    return CrossCheck(
+        verdict=verdict,
+        line=line,
+        fem=by_fem[0],
+        fem_air=by_fem[1],
+        series=by_series[0],
+        series_air=by_series[1],
+        rtol=rtol,
+        terms=terms,
+        notes=tuple(_reasons(verdict, line, by_fem, by_series, rtol, terms)),
+    )
+
+
+def filled_and_air(line: Line, solve: Callable[[Line], Estimate]) -> tuple[Estimate, Estimate]:
+    """Return C/eps0 as the line is, and with no dielectric; a uniform fill needs one solve."""
+    filled = solve(line)
+    return filled, solve(line.in_air()) if line.sleeve_diameter else scaled(filled, 1 / line.ep_r)
+
+
+def _reasons(
+    verdict: Verdict,
+    line: Line,
+    by_fem: tuple[Estimate, Estimate],
+    by_series: tuple[Estimate, Estimate],
+    rtol: float,
+    terms: int | None,
+) -> list[str]:
+    if verdict == Verdict.DISAGREE:
+        return ["One of the two solvers is wrong here. Trust neither figure, and please report this line."]
+    notes = []
+    for name, estimates in (("finite-element", by_fem), ("series", by_series)):
+        if (width := max(estimate.width for estimate in estimates)) <= rtol:
+            continue
+        if name == "finite-element" or terms is None:
+            notes.append(
+                f"The {name} bounds stop at a width of {width:.1e}, where rounding or the solver's "
+                f"size limit sets in; rtol is {rtol:g}."
+            )
+        elif line.ratio < DIVERGES_BELOW:
+            notes.append(
+                f"The published method diverges below a ratio of {DIVERGES_BELOW:.4f}: its "
+                "potential strays far from 1 V between the matched points, and more terms make "
+                "it worse. The default series converges here."
+            )
+        else:
+            notes.append(
+                f"With {terms} terms the published method misses the wall's potential by more "
+                "than rtol: too few terms leave a residual, and too many magnify rounding."
+            )
+    return notes

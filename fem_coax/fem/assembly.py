@@ -1,0 +1,55 @@
+"""Cell stiffness matrices on a grid.
+
+With T = d rho / ds and T' its derivative in theta, the energy of u is the integral of
+
+    (1 + s^2 T'^2) / T  u_s^2  -  2 s T' u_s u_theta  +  T u_theta^2     over ds dtheta.
+
+Each term is a function of s times a function of theta, so a cell's matrix is a sum of five
+Kronecker products of one-dimensional matrices. The tests hold it to a plain BilinearForm.
+"""
+
+from functools import cache
+
+import numpy as np
+
+from fem_coax.arrays import FloatArray, IntArray
+from fem_coax.fem.element import factors, gauss
+from fem_coax.fem.grid import Grid
+
+ASSEMBLY_POINTS = 4  # Gauss points beyond the order, along each axis
+
+
+def stiffness(grid: Grid, order: int) -> FloatArray:
+    """Return the matrix of each cell in vacuum, in the element's own order: [cell, i, j]."""
+    shapes, _ = gauss(order, ASSEMBLY_POINTS)
+    along_s, along_theta, reorder = _tables(order)
+    s, (depth, slope) = grid.s_at(shapes.points), grid.layer(shapes.points)
+    ds, dtheta = np.diff(grid.s)[:, None], np.diff(grid.theta)[:, None, None]
+    one = np.ones_like(s)
+
+    in_s = np.array([one / ds, s**2 / ds, -s, -s, one * ds]) @ along_s
+    in_theta = np.array([dtheta / depth, dtheta * slope**2 / depth, slope, slope, depth / dtheta])
+    in_theta = in_theta.reshape(5, -1, len(shapes.points)) @ along_theta
+    in_theta = in_theta.reshape(5, *grid.shape, -1)
+
+    products = in_s.transpose(1, 2, 0) @ in_theta.transpose(1, 2, 0, 3)
+    matrices: FloatArray = products.reshape(-1, reorder.size).take(reorder, axis=1)
+    return matrices
+
+
+@cache
+def _tables(order: int) -> tuple[FloatArray, FloatArray, IntArray]:
+    """Tabulate the weighted products of factors for the five terms: [term, point, i * j]."""
+    shapes, weights = gauss(order, ASSEMBLY_POINTS)
+    v, d, n = shapes.value, shapes.slope, order + 1
+
+    def products(*pairs: tuple[FloatArray, FloatArray]) -> FloatArray:
+        tables = [np.einsum("q,iq,jq->qij", weights, a, b) for a, b in pairs]
+        return np.reshape(tables, (5, len(weights), n * n))
+
+    i, j = factors(order)
+    return (
+        products((d, d), (d, d), (d, v), (v, d), (v, v)),
+        products((v, v), (v, v), (v, d), (d, v), (d, d)),
+        (i[:, None] * n + i) * n * n + j[:, None] * n + j,
+    )
