@@ -14,7 +14,8 @@ if TYPE_CHECKING:
     from fem_coax.rf.frequency import AtFrequency, at_frequency
     from fem_coax.rf.network import medium, write_touchstone
     from fem_coax.rf.synthesis import Design, design
-    from fem_coax.studies.convergence import Convergence, gci
+    from fem_coax.studies.convergence import gci
+    from fem_coax.studies.levels import Convergence
     from fem_coax.studies.refinement import Refinement, refine
     from fem_coax.studies.regression import Validation, validate
     from fem_coax.studies.sweeps import sweep
@@ -60,7 +61,8 @@ _HOMES = {
     "rf.frequency": ("AtFrequency", "at_frequency"),
     "rf.network": ("medium", "write_touchstone"),
     "rf.synthesis": ("Design", "design"),
-    "studies.convergence": ("Convergence", "gci"),
+    "studies.convergence": ("gci",),
+    "studies.levels": ("Convergence",),
     "studies.refinement": ("Refinement", "refine"),
     "studies.regression": ("Validation", "validate"),
     "studies.sweeps": ("sweep",),

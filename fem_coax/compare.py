@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from fem_coax import fem, series
 from fem_coax.estimate import Estimate
 from fem_coax.line import Line, tolerance
-from fem_coax.quantities import scaled
+from fem_coax.quantities import derive, scaled
 from fem_coax.series.fit import fit_published
 from fem_coax.series.published import DIVERGES_BELOW
 from fem_coax.verdict import Checked, Verdict, common, hull, judge, worst
@@ -21,6 +21,10 @@ class CrossCheck(Checked):
     series_air: Estimate
     rtol: float
     terms: int | None  # of the published method, if it stood in for the default series
+
+    def series_value(self, quantity: str = "c_over_eps0") -> float:
+        """Return a quantity by the series alone: with `terms`, the published method's own value."""
+        return derive(quantity, self.series, self.series_air, self.line.ratio).value
 
     def _capacitances(self) -> tuple[Estimate, Estimate]:
         return self._joined(self.fem, self.series), self._joined(self.fem_air, self.series_air)
@@ -85,7 +89,10 @@ def _reasons(
     terms: int | None,
 ) -> list[str]:
     if verdict == Verdict.DISAGREE:
-        return ["One of the two solvers is wrong here. Trust neither figure, and please report this line."]
+        return [
+            "One of the two solvers is wrong here. Trust neither figure, and please report this "
+            "line."
+        ]
     notes = []
     for name, estimates in (("finite-element", by_fem), ("series", by_series)):
         if (width := max(estimate.width for estimate in estimates)) <= rtol:

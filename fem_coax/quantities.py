@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable
 
 from fem_coax.constants import C0, EPS0, ETA0
+from fem_coax.errors import InputError
 from fem_coax.estimate import Estimate
 
 # Each takes C/eps0, C_air/eps0 and the ratio, and is monotonic in the first two.
@@ -23,10 +24,14 @@ FORMULAS: dict[str, Callable[[float, float, float], float]] = {
 
 def derive(name: str, c: Estimate, air: Estimate, ratio: float) -> Estimate:
     """Carry the bounds on both capacitances over to one of the `FORMULAS`."""
+    if name not in FORMULAS:
+        raise InputError(f"unknown quantity '{name}': choose from {', '.join(FORMULAS)}")
 
     def at(filled: float, empty: float) -> float:
+        # Bounds of 0 and infinity pass through as extreme numbers, and are restored below.
+        filled, empty = (min(max(x, 1e-150), 1e150) for x in (filled, empty))
         try:
-            return FORMULAS[name](*(min(max(x, 1e-150), 1e150) for x in (filled, empty)), ratio)
+            return FORMULAS[name](filled, empty, ratio)
         except OverflowError:
             return math.inf
 

@@ -6,7 +6,7 @@ from enum import StrEnum
 from fem_coax.errors import InputError
 from fem_coax.estimate import Estimate
 from fem_coax.line import Line
-from fem_coax.quantities import FORMULAS, derive
+from fem_coax.quantities import derive
 
 
 class Verdict(StrEnum):
@@ -55,8 +55,6 @@ class Checked:
 
     def estimate(self, quantity: str = "c_over_eps0") -> Estimate:
         """Return a quantity, named as in the JSON output, with its bounds."""
-        if quantity not in FORMULAS:
-            raise InputError(f"unknown quantity '{quantity}': choose from {', '.join(FORMULAS)}")
         if quantity == "alpha" and self.line is None:
             raise InputError("alpha needs a round rod in a tube, and this shape is not one")
         return derive(quantity, *self._capacitances(), self.line.ratio if self.line else 1.0)

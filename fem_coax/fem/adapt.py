@@ -21,7 +21,7 @@ def converge(line: Line, rtol: float) -> Solution:
     best = solution = solve_on(first_grid(line), order)
     for _ in range(MAX_STEPS):
         width = solution.bounds.estimate.width
-        if width <= rtol or width <= 2.5 * solution.rounding + 2e-13:
+        if width <= rtol or width <= 2.5 * solution.bounds.rounding:
             break
         grid = _refined(solution)
         if math.prod(grid.shape) > MAX_CELLS or grid.shape == solution.grid.shape:

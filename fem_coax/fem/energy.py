@@ -20,17 +20,19 @@ ARITHMETIC = 256 * EPS
 
 @dataclass(frozen=True)
 class Bounds:
-    """The two bounds as computed, and the fraction by which rounding and quadrature may err."""
+    """The two bounds as computed, and the fractions by which they may be off."""
 
     lower: float
     upper: float
-    allowance: float
+    rounding: float
+    quadrature: float
     shares: FloatArray  # of the relative gap between the bounds, by cell
 
     @property
     def estimate(self) -> Estimate:
         """The bounds, each moved out by the allowance."""
-        lower, upper = self.lower * (1 - self.allowance), self.upper * (1 + self.allowance)
+        allowance = self.rounding + self.quadrature
+        lower, upper = self.lower * (1 - allowance), self.upper * (1 + allowance)
         return Estimate((self.lower + self.upper) / 2, max(lower, 0.0), upper)
 
 
@@ -52,5 +54,5 @@ def bounds(fine: FloatArray, coarse: FloatArray, copies: int, rounding: float) -
     # Prager and Synge: the gap is the energy of the difference between the two fields.
     charge = product / flux
     mismatch = np.maximum(fine[0] - 2 * charge * fine[2] + charge**2 * fine[1], 0)
-    allowance = float(ARITHMETIC + quadrature + rounding)
-    return Bounds(float(copies / flux), float(copies * potential), allowance, mismatch / potential)
+    lower, upper = float(copies / flux), float(copies * potential)
+    return Bounds(lower, upper, ARITHMETIC + rounding, float(quadrature), mismatch / potential)

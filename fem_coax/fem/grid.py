@@ -95,7 +95,7 @@ class Grid:
         """Return those points as x + iy from the tube's centre, in the line's unit."""
         direction = np.exp(1j * self.theta_at(y))[:, None, None]
         rod = complex(self.line.offset_x, self.line.offset_y)
-        return rod + self.radius(x, y) * direction * self.line.diameter / 2
+        return np.asarray(rod + self.radius(x, y) * direction * self.line.diameter / 2)
 
     def bisected(self, columns: BoolArray | bool = True, rows: BoolArray | bool = True) -> "Grid":
         """Halve the chosen columns and rows."""
@@ -133,7 +133,7 @@ def _column_edges(start: float, stop: float, singular: list[complex]) -> list[fl
 def _row_edges(depth: float) -> FloatArray:
     # The wall's imprint on the field dies away exponentially in rho, so rows double inwards.
     rows = max(1, math.ceil(math.log2(1 + depth / _OUTER_ROW)))
-    return 1 - (2.0 ** np.arange(rows, -1, -1) - 1) / (2**rows - 1)
+    return np.array([1 - (2**k - 1) / (2**rows - 1) for k in range(rows, -1, -1)])
 
 
 def _bisect(edges: FloatArray, chosen: BoolArray | bool) -> FloatArray:

@@ -50,11 +50,10 @@ class Solution:
     def bounds(self) -> energy.Bounds:
         """The bounds on C/eps0 of the whole cross-section."""
         fine, coarse = self.integrals(), self.integrals(ASSEMBLY_POINTS)
-        return energy.bounds(fine, coarse, self.grid.copies, self.rounding)
+        return energy.bounds(fine, coarse, self.grid.copies, self._rounding())
 
-    @cached_property
-    def rounding(self) -> float:
-        """The relative change in C that rounding in the dimensions and in the map can cause."""
+    def _rounding(self) -> float:
+        """Return the relative change in C that rounding in the dimensions and map can cause."""
         # A surface misplaced by d changes C by at most about d / gap, or that times the contrast
         # where it parts two dielectrics. Here d is two roundings of the longest radius.
         grid, ep_r = self.grid, self.grid.ep_r

@@ -33,7 +33,9 @@ def _fit(line: Line, digits: float) -> Fit:
     near = np.minimum(far, 2 * line.corner_radius / line.diameter) * 10 ** (0.8 - 0.45 * digits)
     near = np.maximum(near, 1e-6 * far)
     places = [_behind_wall(outline, 0.62 * digits)]
-    places += [z + n * _crowded(a, _DEPTH * b, digits) for z, n, a, b in zip(joints, normals, near, far)]
+    places += [
+        z + n * _crowded(a, _DEPTH * b, digits) for z, n, a, b in zip(joints, normals, near, far)
+    ]
     contrast = (line.sleeve_ep_r or line.ep_r) / line.ep_r
     poles = Poles(np.concatenate(places), outline.core, contrast)
 

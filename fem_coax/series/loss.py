@@ -8,7 +8,7 @@ from fem_coax.line import MAX_EP_R, Line
 from fem_coax.series.fit import fit
 
 _STEP = 2e-3  # relative: a central difference then errs by about 1e-6
-_RTOL = 1e-9
+_RTOL = 1e-7  # The value is far closer than its bounds, since the residual changes sign.
 
 
 def loss_factors(line: Line) -> tuple[float, float]:

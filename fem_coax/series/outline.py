@@ -50,13 +50,14 @@ class Outline:
     def local_length(self, z: ComplexArray) -> FloatArray:
         """Return the distance from wall points to the core's image: the field's finest scale."""
         if any(s.run for s in self.stretches):
-            return np.sqrt(np.abs(z) ** 2 - self.core**2)
+            return np.asarray(np.sqrt(np.abs(z) ** 2 - self.core**2))
         # In a round tube the image is the point that has the same inverse in both circles.
         centre, radius, core = self.stretches[0].anchor, self.stretches[0].radius, self.core
         e = max(abs(centre), 1e-9 * radius)
         spread = max((radius - core) ** 2 - e**2, 0.0) * ((radius + core) ** 2 - e**2)
         reach = (radius**2 - core**2 - e**2 + math.sqrt(spread)) / (2 * e)
-        return np.minimum(np.abs(z + cmath.rect(reach, cmath.phase(centre))), np.abs(z))
+        image = -cmath.rect(reach, cmath.phase(centre))
+        return np.asarray(np.minimum(np.abs(z - image), np.abs(z)))
 
     def panels(
         self, longest: Callable[[ComplexArray], FloatArray], steps: int

@@ -1,0 +1,58 @@
+"""The commands, and how a run ends."""
+
+import io
+import sys
+from typing import Annotated
+
+import typer
+
+from fem_coax import __version__
+from fem_coax.cli import check, design, gci, mesh, refine, table, touchstone, validate
+from fem_coax.cli.options import with_groups
+from fem_coax.cli.output import BAD_INPUT, warn
+from fem_coax.errors import InputError
+
+app = typer.Typer(add_completion=False, context_settings={"help_option_names": ["-h", "--help"]})
+for command in (
+    check.check,
+    table.table,
+    design.design,
+    touchstone.touchstone,
+    mesh.mesh,
+    refine.refine,
+    gci.gci,
+    validate.validate,
+):
+    app.command()(with_groups(command))
+
+
+@app.callback(invoke_without_command=True)
+def _before(
+    context: typer.Context,
+    version: Annotated[bool, typer.Option("--version", help="Show the version.")] = False,
+) -> None:
+    """Cross-check coaxial lines by finite elements and by a series, each with error bounds.
+
+    Start with: fem-coax check --side 20mm --diameter 3/8in
+
+    Exit status: 0 agree or unchecked, 1 disagree or failed, 2 bad input, 3 inconclusive.
+    """
+    if version or not context.invoked_subcommand:
+        typer.echo(f"fem-coax {__version__}" if version else context.get_help())
+        raise typer.Exit
+
+
+def run(arguments: list[str] | None = None) -> int:
+    """Run one command and return its exit status. Bad input is a message, never a traceback."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    try:
+        return int(app(arguments, prog_name="fem-coax", standalone_mode=False) or 0)
+    except InputError as error:
+        warn(str(error), "Error")
+    except typer.TyperException as error:
+        warn(f"{getattr(error, 'format_message', error.__str__)()} See --help.", "Error")
+    except MemoryError:
+        warn("there is not enough memory: use a lower order, fewer cells or fewer cases", "Error")
+    return BAD_INPUT

@@ -1,0 +1,219 @@
+"""Options that several commands share, in groups."""
+
+import inspect
+from collections.abc import Callable
+from dataclasses import dataclass, fields, is_dataclass
+from functools import wraps
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Option
+
+from fem_coax.dimensions import Dimensions, read_dimensions
+from fem_coax.errors import InputError, require_positive
+from fem_coax.line import Line
+from fem_coax.units import parse_number, parse_permittivities, parse_quantity
+
+_LINE, _MESH, _LOSS, _SOLVE = "The line", "A mesh", "Loss", "The solvers"
+
+
+def option(metavar: str, text: str, panel: str | None = None, *names: str) -> Any:
+    """Declare an option whose default, if it has one, is told in its text."""
+    return Option(*names, metavar=metavar, help=text, rich_help_panel=panel, show_default=False)
+
+
+Json = Annotated[bool, Option("--json", help="Print one JSON document, in SI units.")]
+Plot = Annotated[Path | None, option("FILE", "Draw a picture: .png, .svg or .pdf.")]
+Jobs = Annotated[int, option("N", "Processes to use, or -1 for all cores. Default 1.")]
+Csv = Annotated[Path | None, option("FILE", "Write a .csv file.", None, "-o", "--output")]
+Rtol = Annotated[
+    str | None,
+    option(
+        "NUMBER",
+        "The widest acceptable interval, relative to the value. Default 1e-10 for the centred "
+        "square, 1e-8 for other lines.",
+        _SOLVE,
+    ),
+]
+
+
+def positive(text: str | None, name: str) -> float | None:
+    """Read a positive number, if one is given."""
+    return None if text is None else require_positive(name, parse_number(text, name))
+
+
+@dataclass(frozen=True)
+class LineOptions:
+    """A line, as typed."""
+
+    ratio: Annotated[
+        str | None, option("NUMBER", "Side / diameter, for a rod of diameter 1.", _LINE)
+    ] = None
+    side: Annotated[
+        str | None, option("LENGTH", "Inside a square tube, as in 20mm, 0.75in or 1-1/8in.", _LINE)
+    ] = None
+    width: Annotated[str | None, option("LENGTH", "Inside a rectangular tube, along x.", _LINE)] = (
+        None
+    )
+    height: Annotated[
+        str | None, option("LENGTH", "Inside a rectangular tube, along y.", _LINE)
+    ] = None
+    diameter: Annotated[str | None, option("LENGTH", "Of the rod.", _LINE)] = None
+    offset_x: Annotated[
+        str | None, option("LENGTH", "Of the rod from the centre, along x.", _LINE)
+    ] = None
+    offset_y: Annotated[
+        str | None, option("LENGTH", "Of the rod from the centre, along y.", _LINE)
+    ] = None
+    corner_radius: Annotated[
+        str | None, option("LENGTH", "Inside the tube; half the side makes it round.", _LINE)
+    ] = None
+    ep_r: Annotated[
+        list[str] | None,
+        option(
+            "NUMBER",
+            "Of the fill; default 1. On a mesh also NAME=NUMBER, once for each region.",
+            _LINE,
+        ),
+    ] = None
+    sleeve_diameter: Annotated[
+        str | None, option("LENGTH", "Of a dielectric sleeve on the rod.", _LINE)
+    ] = None
+    sleeve_ep_r: Annotated[str | None, option("NUMBER", "Of that sleeve.", _LINE)] = None
+
+    def dimensions(self, **others: str | None) -> Dimensions:
+        """Read what is given, with any other lengths that must share its choice of units."""
+        ep_r = parse_permittivities(self.ep_r or [])
+        if regions := ep_r.keys() - {"*"}:
+            raise InputError(f"--ep-r {min(regions)}=... names a region, which needs --mesh")
+        dimensions = self._lengths(others)
+        return Dimensions(dimensions.values | {"ep_r": ep_r.get("*", 1.0)}, dimensions.unit)
+
+    def with_mesh(self) -> tuple[Line | None, dict[str, float] | None]:
+        """Return the line that a mesh should be, if one is given, and the regions' ep_r."""
+        return self._lengths({}).with_mesh(parse_permittivities(self.ep_r or []))
+
+    def _lengths(self, others: dict[str, str | None]) -> Dimensions:
+        typed = {
+            name: text for name, text in (vars(self) | others).items() if isinstance(text, str)
+        }
+        return read_dimensions(
+            {name: parse_quantity(text, flag(name)) for name, text in typed.items()}
+        )
+
+
+@dataclass(frozen=True)
+class SeriesOptions:
+    """Which series stands against the finite elements."""
+
+    series: Annotated[
+        str, option("NAME", "extended (the default), or w9cf: the method as published.", _SOLVE)
+    ] = "extended"
+    terms: Annotated[
+        int | None, option("N", "Of the published method, up to 500. Default 10.", _SOLVE)
+    ] = None
+
+    def published_terms(self) -> int | None:
+        """Return the published method's number of terms, or None for the default series."""
+        if self.series.lower() == "w9cf":
+            return 10 if self.terms is None else self.terms
+        if self.series.lower() != "extended":
+            raise InputError(f"--series must be extended or w9cf, not '{self.series}'")
+        refuse_without("--series w9cf", terms=self.terms)
+        return None
+
+
+@dataclass(frozen=True)
+class MeshOptions:
+    """How to read a mesh."""
+
+    inner: Annotated[
+        str | None, option("GROUP", "The rod's edges, by name or number. Default: the hole.", _MESH)
+    ] = None
+    outer: Annotated[
+        str | None, option("GROUP", "The wall's edges. Default: the outer loop.", _MESH)
+    ] = None
+    symmetry: Annotated[
+        int | None, option("N", "2, 4 or 8 for a half, a quarter or an eighth.", _MESH)
+    ] = None
+
+
+@dataclass(frozen=True)
+class LossOptions:
+    """What a line is made of."""
+
+    conductor: Annotated[
+        str | None,
+        option(
+            "METAL",
+            "copper (the default), silver, gold, aluminium, aluminium-6061, brass, stainless, or "
+            "S/m.",
+            _LOSS,
+        ),
+    ] = None
+    rod_conductor: Annotated[str | None, option("METAL", "For the rod alone.", _LOSS)] = None
+    tube_conductor: Annotated[str | None, option("METAL", "For the tube alone.", _LOSS)] = None
+    tan_delta: Annotated[
+        str | None,
+        option("NUMBER", "Of every dielectric but the air around a sleeve. Default 0.", _LOSS),
+    ] = None
+    sleeve_tan_delta: Annotated[str | None, option("NUMBER", "For the sleeve alone.", _LOSS)] = None
+
+    def keywords(self) -> dict[str, Any]:
+        """Return those that are given, for `at_frequency`."""
+        return {
+            name: parse_number(text, flag(name)) if name.endswith("tan_delta") else text
+            for name, text in given(self).items()
+        }
+
+
+def flag(name: str) -> str:
+    """Spell a parameter as its option."""
+    return "--" + name.replace("_", "-")
+
+
+def given(group: object) -> dict[str, Any]:
+    """Return the options of a group that the user set."""
+    return {name: value for name, value in vars(group).items() if value is not None}
+
+
+def refuse_without(needed: str, **options: object) -> None:
+    """Refuse any of these options, which would do nothing without another."""
+    for name, value in options.items():
+        if value is not None:
+            raise InputError(f"{flag(name)} needs {needed}")
+
+
+def require_units(dimensions: Dimensions, job: str) -> None:
+    """Refuse bare numbers for a job whose answer depends on size."""
+    if not dimensions.unit:
+        raise InputError(
+            f"{job} needs real dimensions with units, as in --side 20mm --diameter 10mm"
+        )
+
+
+def with_groups(command: Callable[..., int]) -> Callable[..., int]:
+    """Show Typer the fields of each dataclass parameter as options of the command itself."""
+    groups: dict[str, Any] = {}
+    flat = []
+    for parameter in inspect.signature(command).parameters.values():
+        if is_dataclass(parameter.annotation):
+            groups[parameter.name] = parameter.annotation
+            flat += [
+                parameter.replace(name=f.name, annotation=f.type, default=f.default)
+                for f in fields(parameter.annotation)
+            ]
+        else:
+            flat.append(parameter)
+
+    @wraps(command)
+    def gathered(**values: Any) -> int:
+        made = {
+            name: group(*(values.pop(f.name) for f in fields(group)))
+            for name, group in groups.items()
+        }
+        return command(**values, **made)
+
+    gathered.__signature__ = inspect.Signature([p.replace(kind=p.KEYWORD_ONLY) for p in flat])  # type: ignore[attr-defined]
+    gathered.__annotations__ = {p.name: p.annotation for p in flat}
+    return gathered

@@ -1,0 +1,93 @@
+"""Printing, progress and exit status."""
+
+import os
+import sys
+import textwrap
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import typer
+
+from fem_coax.errors import InputError
+from fem_coax.files import writable
+from fem_coax.report.text import plain
+from fem_coax.verdict import Verdict
+
+OK, FAILED, BAD_INPUT, INCONCLUSIVE = range(4)
+STATUS = {
+    Verdict.AGREE: OK,
+    Verdict.UNCHECKED: OK,
+    Verdict.DISAGREE: FAILED,
+    Verdict.INCONCLUSIVE: INCONCLUSIVE,
+}
+PICTURES = (".png", ".svg", ".pdf")
+_WRAP = textwrap.TextWrapper(
+    96, subsequent_indent="  ", break_on_hyphens=False, break_long_words=False
+)
+
+
+def warn(message: str, kind: str = "Warning") -> None:
+    """Print one line on stderr."""
+    typer.echo(f"{kind}: {plain(message)}", err=True)
+
+
+@dataclass(frozen=True)
+class Report:
+    """A command's result as lines of text and as a JSON document, whose notes go with either."""
+
+    screen: list[str]
+    document: dict[str, Any]
+
+    def show(self, as_json: bool) -> int:
+        """Print one of the two, and return the exit status of the verdict, if there is one."""
+        notes = self.document.get("notes", ())
+        if as_json:
+            from fem_coax.report.documents import dumps
+
+            for note in notes:
+                warn(note, "Note")
+            typer.echo(dumps(self.document))
+        else:
+            # Plain text, so that nothing in it can be taken for markup.
+            lines = [plain(line) for line in self.screen]
+            lines = [typer.style(x, bold=True) if x.startswith("Verdict:") else x for x in lines]
+            lines += [""] * bool(notes) + [_WRAP.fill(f"Note: {plain(note)}") for note in notes]
+            typer.echo("\n".join(lines))
+        return STATUS[self.document.get("verdict", Verdict.AGREE)]
+
+
+def check_outputs(*outputs: tuple[Path | None, Sequence[str]], inputs: Iterable[Path] = ()) -> None:
+    """Refuse at once a file that cannot be written, or would replace another of the run."""
+    taken = {Path(os.path.realpath(path)) for path in inputs}
+    for path, suffixes in outputs:
+        if path is not None:
+            if (target := writable(path, suffixes)) in taken:
+                raise InputError(f"cannot write {path}: this run reads it, or writes it twice")
+            taken.add(target)
+
+
+@contextmanager
+def progress_bar(title: str) -> Iterator[Callable[..., None]]:
+    """Give a function of (done, total) or of a stage's name, shown if stderr is a terminal."""
+    if not sys.stderr.isatty():
+        yield lambda *_: None
+        return
+    from rich.console import Console
+    from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
+
+    parts = TextColumn("{task.description}"), BarColumn(), TaskProgressColumn(), TimeElapsedColumn()
+    with Progress(
+        *parts, console=Console(file=sys.stderr), transient=True, redirect_stdout=False
+    ) as bar:
+        task = bar.add_task(title, total=None)
+
+        def update(done: int | str, total: int | None = None) -> None:
+            if isinstance(done, str):
+                bar.update(task, description=done, refresh=True)
+            else:
+                bar.update(task, completed=done, total=total)
+
+        yield update

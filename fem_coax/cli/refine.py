@@ -1,0 +1,98 @@
+"""fem-coax refine."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument
+
+from fem_coax.cli.options import (
+    Csv,
+    Json,
+    LineOptions,
+    MeshOptions,
+    Plot,
+    given,
+    option,
+    positive,
+    refuse_without,
+)
+from fem_coax.cli.output import FAILED, PICTURES, Report, check_outputs, progress_bar
+from fem_coax.report.text import describe
+
+
+def refine(
+    *,
+    files: Annotated[
+        list[Path] | None,
+        Argument(metavar="[MESH]...", help="The same as --mesh.", show_default=False),
+    ] = None,
+    order: Annotated[
+        int | None,
+        option("N", "Of the elements, or of the first level. Default 2, or 1 with --vary order."),
+    ] = None,
+    levels: Annotated[int | None, option("N", "Default 5 for a line in h, otherwise 4.")] = None,
+    vary: Annotated[
+        str, option("WHAT", "h (the default) halves the cells; order raises the order.")
+    ] = "h",
+    geometry: Annotated[str | None, option("KIND", "exact (the default) or straight.")] = None,
+    expect_order: Annotated[
+        str | None, option("P", "Exit 1 unless the observed order is 0.9 P or more.")
+    ] = None,
+    line: LineOptions,
+    mesh: Annotated[
+        list[Path] | None,
+        option("FILE", "A mesh to refine; or several, which are the levels.", "A mesh"),
+    ] = None,
+    reading: MeshOptions,
+    output: Csv = None,
+    json: Json = False,
+    plot: Plot = None,
+) -> int:
+    """Run a mesh-refinement study against the series.
+
+    Example: fem-coax refine --ratio 2 --order 2 --levels 5
+    """
+    from fem_coax.report import spreadsheets, studies
+    from fem_coax.studies import refinement
+
+    paths, expected = [*(mesh or []), *(files or [])], positive(expect_order, "--expect-order")
+    check_outputs((output, ()), (plot, PICTURES), inputs=paths)
+    if paths:
+        (shape, ep_r), title = line.with_mesh(), ", ".join(map(str, paths))
+    else:
+        refuse_without("--mesh", **given(reading))
+        dimensions = line.dimensions()
+        shape, ep_r = dimensions.line(), None
+        title = describe(shape, dimensions.unit)
+    with progress_bar("Refining") as progress:
+        study = refinement.refine(
+            shape,
+            mesh=paths,
+            order=order,
+            levels=levels,
+            vary=vary,
+            geometry=geometry,
+            ep_r=ep_r,
+            progress=progress,
+            **given(reading),
+        )
+
+    if output:
+        spreadsheets.write_csv(output, spreadsheets.level_records(study))
+    if plot:
+        from fem_coax.report import charts, figures
+
+        figures.save(charts.convergence_figure(study, study.theoretical_order), plot)
+    screen = [title, "", *studies.convergence_screen(study, study.theoretical_order)]
+    met = None if expected is None else study.reaches(expected)
+    if expected:
+        outcome = (
+            "met"
+            if met
+            else "MISSED"
+            if study.observed_order
+            else "NOT met, as no order can be computed"
+        )
+        screen += ["", f"The expected order {expected:g} is {outcome}."]
+    status = Report(screen, vars(study) | {"expected_order_met": met}).show(json)
+    return FAILED if met is False else status

@@ -1,0 +1,88 @@
+"""fem-coax table."""
+
+from dataclasses import replace
+from typing import Annotated
+
+from typer import Option
+
+from fem_coax.cli.options import (
+    Csv,
+    Jobs,
+    Json,
+    LineOptions,
+    Plot,
+    Rtol,
+    SeriesOptions,
+    option,
+    positive,
+)
+from fem_coax.cli.output import PICTURES, Report, check_outputs, progress_bar
+from fem_coax.dimensions import Dimensions
+from fem_coax.errors import InputError
+from fem_coax.line import Line
+from fem_coax.units import parse_number
+
+
+def table(
+    *,
+    start: Annotated[str, option("RATIO", "The first ratio. Default 1.1.", None, "--from")] = "1.1",
+    stop: Annotated[str, option("RATIO", "The last ratio. Default 6.", None, "--to")] = "6",
+    step: Annotated[str, option("NUMBER", "Between ratios. Default 0.025.")] = "0.025",
+    classic: Annotated[
+        bool, Option("--classic", help="Use the rounded constant 60 for 59.958.")
+    ] = False,
+    tube: LineOptions,
+    rtol: Rtol = None,
+    method: SeriesOptions,
+    jobs: Jobs = 1,
+    output: Csv = None,
+    json: Json = False,
+    plot: Plot = None,
+) -> int:
+    """Sweep the ratio of side to diameter.
+
+    Given a tube, the rod's diameter is its short side over the ratio. The .csv file is a reference
+    file for validate.
+
+    Example: fem-coax table --from 1.5 --to 3 --step 0.5
+    """
+    from fem_coax.report import documents, spreadsheets, studies
+    from fem_coax.studies.sweeps import ratio_range, sweep
+
+    check_outputs((output, ()), (plot, PICTURES))
+    if tube.ratio or tube.diameter:
+        raise InputError("the sweep sets the ratio and the diameter: use --from, --to and --step")
+    tolerance, terms, dimensions = (
+        positive(rtol, "--rtol"),
+        method.published_terms(),
+        tube.dimensions(),
+    )
+    ratios = ratio_range(
+        *(parse_number(*pair) for pair in ((start, "--from"), (stop, "--to"), (step, "--step")))
+    )
+    lines = [_line(dimensions, ratio) for ratio in ratios]
+    with progress_bar("Sweeping") as progress:
+        checks = sweep(lines, tolerance, terms=terms, jobs=jobs, progress=progress)
+
+    impedance = "z0_60_ohm" if classic else "z0_ohm"
+    if output:
+        spreadsheets.write_csv(
+            output, spreadsheets.sweep_records(checks, impedance, in_metres=bool(dimensions.unit))
+        )
+    if plot:
+        from fem_coax.report import charts, figures
+
+        figures.save(charts.sweep_figure(checks, impedance), plot)
+    return Report(
+        studies.sweep_screen(checks, impedance), documents.of_sweep(checks, impedance)
+    ).show(json)
+
+
+def _line(tube: Dimensions, ratio: float) -> Line:
+    if sides := [tube.values[side] for side in ("width", "height") if side in tube.values]:
+        return replace(tube, values=tube.values | {"diameter": min(sides) / ratio}).line()
+    if tube.unit:
+        raise InputError("lengths with units need a tube: give --side, or --width and --height")
+    return replace(
+        tube, values=tube.values | {"width": ratio, "height": ratio, "diameter": 1.0}
+    ).line()

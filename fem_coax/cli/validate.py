@@ -1,0 +1,76 @@
+"""fem-coax validate."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument
+
+from fem_coax.cli.options import Csv, Jobs, Json, option
+from fem_coax.cli.output import (
+    BAD_INPUT,
+    FAILED,
+    INCONCLUSIVE,
+    OK,
+    Report,
+    check_outputs,
+    progress_bar,
+    warn,
+)
+from fem_coax.units import parse_number
+
+_STATUS = {"failed": FAILED, "error": BAD_INPUT, "inconclusive": INCONCLUSIVE, "passed": OK}
+
+
+def validate(
+    *,
+    paths: Annotated[
+        list[Path],
+        Argument(
+            metavar="PATH...", help="Reference files, or folders of them.", show_default=False
+        ),
+    ],
+    rtol: Annotated[
+        str | None,
+        option("NUMBER", "For rows with no tolerance. Default: half a unit in the last digit."),
+    ] = None,
+    jobs: Jobs = 1,
+    junit: Annotated[Path | None, option("FILE", "Write JUnit XML for a CI server.")] = None,
+    html: Annotated[Path | None, option("FILE", "Write one self-contained page.")] = None,
+    output: Csv = None,
+    json: Json = False,
+) -> int:
+    """Check reference files against both solvers.
+
+    Exits 1 if a case failed, else 2 if a row or file is bad, else 3 if a case is inconclusive.
+
+    Example: fem-coax validate validation/ --html report.html
+    """
+    from fem_coax.report import documents, spreadsheets, studies
+    from fem_coax.report.junit import write_junit
+    from fem_coax.studies import regression
+
+    inputs = [path for path, _ in regression.reference_files(paths)]
+    check_outputs((junit, ()), (html, ()), (output, ()), inputs=inputs)
+    tolerance = None if rtol is None else parse_number(rtol, "--rtol")
+    with progress_bar("Validating") as progress:
+        result = regression.validate(paths, rtol=tolerance, jobs=jobs, progress=progress)
+
+    for warning in result.warnings:
+        warn(warning)
+    if bad := [case for case in result.cases if case.status == "error"]:
+        warn(
+            f"{studies.place(bad[0])}: {bad[0].message}"
+            + f" (and {len(bad) - 1} more)" * (len(bad) > 1),
+            "Error",
+        )
+    Report(studies.validation_screen(result), documents.of_validation(result)).show(json)
+    if junit:
+        write_junit(junit, result)
+    if output:
+        spreadsheets.write_csv(output, spreadsheets.case_records(result))
+    if html:
+        from fem_coax.report.page import write_page
+
+        write_page(html, result)
+    seen = {case.status for case in result.cases}
+    return next(status for name, status in _STATUS.items() if name in seen)

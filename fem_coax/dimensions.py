@@ -1,0 +1,92 @@
+"""From dimensions as typed, on the command line or in a table, to a `Line`."""
+
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+
+from fem_coax.errors import InputError
+from fem_coax.line import LENGTHS, Line, ShapeError
+from fem_coax.units import METRES, Quantity, in_metres
+
+LENGTH_NAMES = ("side", *LENGTHS)
+NUMBER_NAMES = ("ratio", "ep_r", "sleeve_ep_r")
+
+
+@dataclass(frozen=True)
+class Dimensions:
+    """Keywords for `Line`, perhaps incomplete, and the unit to show lengths in; bare if empty."""
+
+    values: dict[str, float]
+    unit: str
+
+    def show(self, length: float, digits: int = 10) -> str:
+        """Write a length in the user's unit."""
+        return f"{length / METRES.get(self.unit, 1):.{digits}g} {self.unit}".strip()
+
+    @contextmanager
+    def wording(self) -> Iterator[None]:
+        """Retell any fault in the shape in the user's unit."""
+        try:
+            yield
+        except ShapeError as error:
+            raise InputError(error.worded(self.show)) from error
+
+    def line(self) -> Line:
+        """Make the line, or name what is missing."""
+        if "width" not in self.values and "height" not in self.values:
+            raise InputError("no line is given: give a ratio, or a side and a diameter")
+        if "width" not in self.values or "height" not in self.values:
+            raise InputError("give both the width and the height, or the side of a square tube")
+        if "diameter" not in self.values:
+            raise InputError("the rod's diameter is missing")
+        with self.wording():
+            return Line(**self.values)
+
+    def with_mesh(self, ep_r: dict[str, float]) -> tuple[Line | None, dict[str, float] | None]:
+        """Return the line that a mesh is said to be, if any, and the ep_r that the line leaves."""
+        if not self.values:
+            return None, ep_r or None
+        line = replace(self.line(), ep_r=ep_r.get("*", 1.0))
+        return line, ep_r if ep_r.keys() - {"*"} or (ep_r and not line.sleeve_diameter) else None
+
+
+def read_dimensions(typed: Mapping[str, Quantity]) -> Dimensions:
+    """Convert and cross-check typed values. All but the `NUMBER_NAMES` are lengths."""
+    values = {}
+    for name, quantity in typed.items():
+        label = name if name in NUMBER_NAMES else "the " + name.replace("_", " ")
+        if name in NUMBER_NAMES and quantity.unit:
+            raise InputError(
+                f"{label} is a plain number, and cannot have the unit '{quantity.unit}'"
+            )
+        values[name] = in_metres(quantity, label)
+
+    # Zero is the same in every unit.
+    lengths = {n: q.unit for n, q in typed.items() if not n.endswith("ep_r") and q.number}
+    bare, dimensioned = (
+        [n for n, unit in lengths.items() if bool(unit) == b] for b in (False, True)
+    )
+    for name, others in (
+        ("ratio", ("side", "width", "height", "diameter")),
+        ("side", ("width", "height")),
+    ):
+        if name in values and (clash := [other for other in others if other in values]):
+            raise InputError(f"{name} and {clash[0]} conflict: give one or the other")
+    if bare and dimensioned:
+        raise InputError(
+            f"{dimensioned[0]} has a unit but {bare[0]} has none: "
+            + (
+                "give the side and the diameter instead"
+                if bare[0] == "ratio"
+                else "give all lengths a unit, or none"
+            )
+        )
+
+    if "ratio" in values:
+        values |= {"side": Line.from_ratio(values.pop("ratio")).width, "diameter": 1.0}
+    if "side" in values:
+        values["width"] = values["height"] = values.pop("side")
+    size = next(
+        (METRES[quantity.unit] for quantity in typed.values() if quantity.unit and not bare), None
+    )
+    return Dimensions(values, next((name for name in METRES if METRES[name] == size), ""))

@@ -1,0 +1,106 @@
+"""A solution sampled on small straight triangles, for pictures and for ParaView."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.spatial import Delaunay
+
+from fem_coax.arrays import ComplexArray, FloatArray, IntArray
+from fem_coax.fem.element import sample
+from fem_coax.fem.meshed import MeshSolution
+from fem_coax.fem.solution import Solution
+from fem_coax.mesh.cells import Kind, cross
+from fem_coax.mesh.section import Mark, unfold
+
+
+@dataclass(frozen=True)
+class Field:
+    """The whole cross-section with the rod at 1 V. Cells do not share points."""
+
+    points: ComplexArray
+    triangles: IntArray
+    potential: FloatArray
+    flux: FloatArray  # in turns of the whole flux; cells differ by whole turns or by mirroring
+    electric: ComplexArray  # in volts per unit of length
+    error: FloatArray  # for each triangle: its cell's share of the relative gap between the bounds
+    ep_r: FloatArray  # for each triangle
+    edges: ComplexArray  # [edge, point]: the mesh's own edges
+
+
+def field_of_grid(solution: Solution) -> Field:
+    """Sample the solution for a line, from the tube's centre."""
+    grid, steps = solution.grid, 20
+    at = sample(solution.order, np.linspace(0, 1, steps + 1))
+    z = grid.positions(at.points, at.points)
+    rod = complex(grid.line.offset_x, grid.line.offset_y)
+    electric = solution.gradients(at, at)[0] / (z - rod).conj()
+    lattice = (at.points[:, None] + 1j * at.points).ravel()
+    edges = np.array([z[:, :, 0], z[:, :, -1], z[..., 0], z[..., -1]]).reshape(-1, steps + 1)
+    values = solution.values(at, at).reshape(2, -1, len(lattice))
+    ep_r = np.tile(grid.ep_r, grid.shape[0])
+    part = _sampled(lattice, z, values, electric, solution.bounds.shares, ep_r)
+    direction = complex(math.cos(grid.theta[0]), math.sin(grid.theta[0]))
+    return _whole([part], edges, grid.copies, (rod, direction))
+
+
+def field_of_mesh(solution: MeshSolution) -> Field:
+    """Sample the solution on a mesh, in the mesh's coordinates."""
+    section, patches = solution.section, solution.space.patches
+    steps = max(solution.order, *(block.kind.degree for block in section.blocks))
+    shares = np.split(solution.bounds.shares, np.cumsum([len(p.dofs) for p in patches]))
+    parts = []
+    for patch, coefficients, share in zip(patches, solution.coefficients, shares):
+        # Just inside the element, since a quadrilateral's map may be singular at a flat corner.
+        lattice = Kind(len(patch.part), steps).nodes
+        inside = lattice + 1e-6 * (lattice.mean() - lattice)
+        z, values = (
+            patch.block.at(patch.in_cell(lattice)),
+            coefficients @ patch.functions(lattice)[0],
+        )
+        electric = patch.gradients(coefficients[0], inside)
+        parts.append(_sampled(lattice, z, values, electric, share, patch.block.ep_r))
+    edges = np.vstack([section.curve(mark, np.linspace(0, 1, steps + 1)) for mark in Mark])
+    mirror = section.mirror_lines() if section.copies > 1 else (0, 1)
+    return _whole(parts, edges, section.copies, mirror)
+
+
+def _sampled(
+    lattice: ComplexArray,
+    z: ComplexArray,
+    values: FloatArray,
+    electric: ComplexArray,
+    error: FloatArray,
+    ep_r: FloatArray,
+) -> Field:
+    """Join cells that were each sampled at the same reference points."""
+    pattern = Delaunay(np.column_stack([lattice.real, lattice.imag])).simplices
+    runs = np.diff(lattice[pattern])
+    pattern = pattern[np.abs(cross(runs[:, 0], runs[:, 1])) > 1e-9]
+    triangles = (pattern + len(lattice) * np.arange(len(error))[:, None, None]).reshape(-1, 3)
+    error, ep_r = np.repeat(error, len(pattern)), np.repeat(ep_r, len(pattern))
+    potential, flux = values.reshape(2, -1)
+    return Field(z.ravel(), triangles, 1 - potential, flux, electric.ravel(), error, ep_r, z[:0])
+
+
+def _whole(
+    parts: list[Field], edges: ComplexArray, copies: int, mirror: tuple[complex, complex]
+) -> Field:
+    """Join the parts of a sector, and their mirror images."""
+    points = np.concatenate([part.points for part in parts])
+    electric = np.concatenate([part.electric for part in parts])
+    if copies > 1:
+        points, edges = unfold(points, copies, *mirror), unfold(edges, copies, *mirror)
+        electric = unfold(electric, copies, 0, mirror[1])
+    parts = parts * copies
+    starts = np.cumsum([0, *(len(part.points) for part in parts)])
+    return Field(
+        points,
+        np.vstack([part.triangles + start for part, start in zip(parts, starts)]),
+        np.concatenate([part.potential for part in parts]),
+        np.concatenate([part.flux for part in parts]) / copies,
+        electric,
+        np.concatenate([part.error for part in parts]) / copies,
+        np.concatenate([part.ep_r for part in parts]),
+        edges,
+    )

@@ -1,0 +1,136 @@
+"""A user's mesh for scikit-fem: straight topological cells, with the file's own curved maps."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from itertools import permutations
+
+import numpy as np
+import skfem
+from skfem.assembly import Dofs
+
+from fem_coax.arrays import BoolArray, ComplexArray, FloatArray, IntArray
+from fem_coax.mesh.cells import CORNERS, cross
+from fem_coax.mesh.clean import CHUNK
+from fem_coax.mesh.section import Block, Mark, Section
+from fem_coax.mesh.topology import edge_keys
+
+_TRIANGLES = skfem.ElementTriP1, skfem.ElementTriP2, skfem.ElementTriP3, skfem.ElementTriP4
+MAX_ORDER = len(_TRIANGLES)
+
+
+@dataclass(frozen=True)
+class Patch:
+    """Finite elements that take the same part of their cells, in the same sense."""
+
+    block: Block
+    part: ComplexArray  # the element's corners in the reference cell
+    element: skfem.Element
+    dofs: IntArray  # [cell, function], corners first
+
+    def in_cell(self, at: ComplexArray) -> ComplexArray:
+        """Take points of the reference element to the reference cell."""
+        first, second, last = self.part[[0, 1, -1]]
+        points: ComplexArray = first + (second - first) * at.real + (last - first) * at.imag
+        return points
+
+    def tangents(self, at: ComplexArray) -> tuple[ComplexArray, ComplexArray, FloatArray]:
+        """Return the map's derivatives along the element's axes, and its determinant."""
+        along_x, along_y = self.block.tangents(self.in_cell(at))
+        a, b = (along_x * v.real + along_y * v.imag for v in self.part[[1, -1]] - self.part[0])
+        return a, b, cross(a, b)
+
+    def functions(self, at: ComplexArray) -> tuple[FloatArray, FloatArray]:
+        """Return the element's values [function, point] and gradients [axis, function, point]."""
+        points = np.array([at.real, at.imag])
+        pairs = [self.element.lbasis(points, i) for i in range(self.dofs.shape[1])]
+        return np.array([v for v, _ in pairs]), np.stack([g for _, g in pairs], axis=1)
+
+    def gradients(self, coefficients: FloatArray, at: ComplexArray) -> ComplexArray:
+        """Take nodal values [..., cell, function] to gradients x + iy: [..., cell, point]."""
+        a, b, determinant = self.tangents(at)
+        by_x, by_y = self.functions(at)[1]
+        change = coefficients - coefficients[..., :1]  # or small cells lose digits
+        gradients: ComplexArray = 1j * (change @ by_y * a - change @ by_x * b) / determinant
+        return gradients
+
+
+@dataclass(frozen=True)
+class Space:
+    """Continuous nodal elements on a section, and which unknowns lie on each marked curve."""
+
+    patches: list[Patch]
+    size: int
+    on: dict[Mark, BoolArray]
+
+
+def unknowns(section: Section, order: int) -> int:
+    """Estimate the number of unknowns without building them."""
+    if order == 1:
+        return section.vertex_count
+    return (
+        sum(len(b.corners) * (1 if b.kind.sides == 3 else 4) for b in section.blocks)
+        * order**2
+        // 2
+    )
+
+
+def space_on(section: Section, order: int) -> Space:
+    """Assign the unknowns.
+
+    First order is P1 and Q1 on the cells as they are. Above it, each quadrilateral is four
+    triangles under its own map, since scikit-fem's higher quadrilaterals need a tensor grid.
+    """
+    ends = {mark: _marked_edges(section, mark) for mark in Mark if mark}
+    if order == 1:
+        elements = {3: skfem.ElementTriP1(), 4: skfem.ElementQuad1()}
+        patches = [
+            Patch(b, b.kind.corners, elements[b.kind.sides], b.corners) for b in section.blocks
+        ]
+        size, dofs_on = section.vertex_count, {mark: pairs.ravel() for mark, pairs in ends.items()}
+    else:
+        patches = list(_sorted_triangles(section, _TRIANGLES[order - 1]()))
+        cells = np.ascontiguousarray(np.vstack([patch.dofs for patch in patches]).T)
+        # The patches hold the geometry; scikit-fem needs only the topology to number unknowns.
+        mesh = skfem.MeshTri(np.zeros((2, int(cells.max()) + 1)), cells)
+        dofs, vertices = Dofs(mesh, patches[0].element), mesh.nvertices
+        parts = np.split(dofs.element_dofs.T, np.cumsum([len(patch.dofs) for patch in patches]))
+        patches = [replace(patch, dofs=part) for patch, part in zip(patches, parts)]
+        facets = edge_keys(mesh.facets[0], mesh.facets[1], vertices)
+        size, dofs_on = int(dofs.N), {}
+        for mark, (start, end) in ends.items():
+            marked = np.flatnonzero(np.isin(facets, edge_keys(start, end, vertices)))
+            dofs_on[mark] = dofs.get_facet_dofs(marked).flatten()
+
+    chunks = [
+        replace(patch, block=patch.block.take(cells), dofs=patch.dofs[cells])
+        for patch in patches
+        for cells in np.array_split(np.arange(len(patch.dofs)), len(patch.dofs) // CHUNK + 1)
+    ]
+    return Space(chunks, size, {m: np.bincount(d, minlength=size) > 0 for m, d in dofs_on.items()})
+
+
+def _marked_edges(section: Section, mark: Mark) -> IntArray:
+    pairs = [
+        (b.corners[b.marks == mark], np.roll(b.corners, -1, axis=1)[b.marks == mark])
+        for b in section.blocks
+    ]
+    return np.concatenate(pairs, axis=1)
+
+
+def _sorted_triangles(section: Section, element: skfem.Element) -> Iterator[Patch]:
+    """Yield triangles with their vertices ascending, as P3 and P4 need to be continuous."""
+    next_vertex = section.vertex_count
+    for block in section.blocks:
+        vertices, places, triangles = block.corners, block.kind.corners, [[0, 1, 2]]
+        if block.kind.sides == 4:
+            vertices = np.column_stack([vertices, next_vertex + np.arange(len(vertices))])
+            next_vertex += len(vertices)
+            places = np.append(CORNERS[4], 0.5 + 0.5j)
+            triangles = [[k, (k + 1) % 4, 4] for k in range(4)]
+        for triangle in triangles:
+            for corners in map(list, permutations(triangle)):
+                cells = np.flatnonzero((np.diff(vertices[:, corners]) > 0).all(axis=1))
+                if len(cells):
+                    yield Patch(
+                        block.take(cells), places[corners], element, vertices[cells][:, corners]
+                    )

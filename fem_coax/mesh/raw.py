@@ -1,0 +1,50 @@
+"""A mesh as a file holds it: unchecked nodes, cells and groups."""
+
+from dataclasses import dataclass, field
+
+from fem_coax.arrays import FloatArray, IntArray
+from fem_coax.errors import InputError
+from fem_coax.mesh.cells import Kind
+
+
+@dataclass(frozen=True)
+class Group:
+    """A set of cells or of nodes, known by a name, a number or both."""
+
+    name: str | None
+    number: int | None
+    members: IntArray
+
+    def __str__(self) -> str:
+        if self.name is None or self.number is None:
+            return self.name or str(self.number)
+        return f"{self.name} ({self.number})"
+
+
+@dataclass(frozen=True)
+class RawMesh:
+    """Nodes in space and surface cells, numbered from 0 through all blocks.
+
+    A quadrilateral of degree 2 may lack its centre node.
+    """
+
+    points: FloatArray  # [node, 3]
+    cells: list[tuple[Kind, IntArray]]
+    regions: list[Group] = field(default_factory=list)  # of cells
+    curves: list[Group] = field(default_factory=list)  # of nodes
+
+
+def find_group(groups: list[Group], wanted: str | int, sort: str) -> Group:
+    """Look a group up by its name in any letter case, or by its number."""
+    text = str(wanted).strip()
+    for matches in (
+        [g for g in groups if g.name == text],
+        [g for g in groups if g.name and g.name.casefold() == text.casefold()],
+        [g for g in groups if g.number is not None and str(g.number) == text],
+    ):
+        if len(matches) == 1:
+            return matches[0]
+        if matches:
+            raise InputError(f"'{text}' could be any of {', '.join(map(str, matches))}")
+    known = ", ".join(map(str, groups[:30])) + (", ..." if len(groups) > 30 else "")
+    raise InputError(f"the mesh has no {sort} '{text}'; it has {known or 'none'}")

@@ -1,0 +1,132 @@
+"""A meshed cross-section, checked and ready to solve."""
+
+import math
+from dataclasses import dataclass
+from enum import IntEnum
+
+import numpy as np
+
+from fem_coax.arrays import ComplexArray, FloatArray, IntArray
+from fem_coax.mesh.cells import Kind, cross
+
+MAX_CELLS = 3_000_000
+ENDS = np.array([0.0, 1.0])
+
+
+class Mark(IntEnum):
+    """What a cell's edge lies on."""
+
+    NOTHING = 0
+    ROD = 1
+    WALL = 2
+    FIRST_CUT = 3  # the symmetry line where a sector begins, going anticlockwise
+    LAST_CUT = 4
+    INTERFACE = 5  # between two permittivities
+
+
+@dataclass(frozen=True)
+class Block:
+    """Cells of one kind, each anticlockwise. Edge k runs from corner k to the next."""
+
+    kind: Kind
+    corners: IntArray  # [cell, corner]: vertex numbers, shared between blocks
+    nodes: ComplexArray  # [cell, node]
+    numbers: IntArray  # each cell's place among the file's surface cells, from 0
+    marks: IntArray  # [cell, edge]
+    ep_r: FloatArray
+
+    def take(self, cells: IntArray) -> "Block":
+        """Return a block of the chosen cells."""
+        fields = self.corners, self.nodes, self.numbers, self.marks, self.ep_r
+        return Block(self.kind, *(field[cells] for field in fields))  # type: ignore[arg-type]
+
+    def at(self, reference: ComplexArray) -> ComplexArray:
+        """Map reference points into every cell: [cell, point]."""
+        first = self.nodes[:, :1]
+        return first + (self.nodes - first) @ self.kind.shapes(reference)[0]
+
+    def tangents(self, reference: ComplexArray) -> tuple[ComplexArray, ComplexArray]:
+        """Return the map's derivatives along the two reference axes: each [cell, point]."""
+        local, (_, gradient) = self.nodes - self.nodes[:, :1], self.kind.shapes(reference)
+        return local @ gradient.real, local @ gradient.imag
+
+    def describe(self, cell: int) -> str:
+        """Name a cell in a message."""
+        return f"cell {self.numbers[cell] + 1} near {position(self.nodes[cell].mean())}"
+
+
+@dataclass(frozen=True)
+class Section:
+    """The whole ring, or one of `copies` mirror-image sectors of it."""
+
+    blocks: list[Block]
+    copies: int = 1
+
+    @property
+    def cells(self) -> int:
+        """The number of cells."""
+        return sum(len(block.corners) for block in self.blocks)
+
+    @property
+    def vertex_count(self) -> int:
+        """The number of vertices, which are numbered from 0 without gaps."""
+        return max(int(block.corners.max()) for block in self.blocks) + 1
+
+    @property
+    def area(self) -> float:
+        """The area of the cells, taken as straight."""
+        polygons = [b.nodes[:, : b.kind.sides] - b.nodes[:, :1] for b in self.blocks]
+        return sum(float(cross(z[:, :-1], z[:, 1:]).sum()) / 2 for z in polygons)
+
+    @property
+    def marks(self) -> IntArray:
+        """The marks of all cells' edges, block after block and cell after cell."""
+        return np.concatenate([block.marks.ravel() for block in self.blocks])
+
+    def by_block(self, of_edges: IntArray) -> list[IntArray]:
+        """Split an array laid out like `marks` into one [cell, edge] array for each block."""
+        parts = np.split(of_edges, np.cumsum([block.corners.size for block in self.blocks]))
+        return [part.reshape(block.corners.shape) for part, block in zip(parts, self.blocks)]
+
+    def edge_points(self, edges: IntArray, t: FloatArray) -> ComplexArray:
+        """Return the points at the fractions `t` of edges, numbered like `marks`: [edge, t]."""
+        points, first = np.empty((len(edges), len(t)), dtype=complex), 0
+        for block in self.blocks:
+            cells, sides = np.divmod(edges - first, block.kind.sides)
+            for side in range(block.kind.sides):
+                here = (sides == side) & (cells >= 0) & (cells < len(block.corners))
+                points[here] = block.take(cells[here]).at(block.kind.edge(side, t))
+            first += block.corners.size
+        return points
+
+    def curve(self, mark: Mark, t: FloatArray = ENDS) -> ComplexArray:
+        """Return such points on all the edges that have a mark."""
+        return self.edge_points(np.flatnonzero(self.marks == mark), t)
+
+    def mirror_lines(self) -> tuple[complex, complex]:
+        """Return a point on both of a sector's symmetry lines, and the first one's direction."""
+        first, last = self.curve(Mark.FIRST_CUT), self.curve(Mark.LAST_CUT)
+        outward, inward = np.diff(first).sum(), np.diff(last).sum()
+        apex = first.mean()
+        if self.copies > 2:
+            apex += outward * cross(last.mean() - apex, inward) / cross(outward, inward)
+        else:
+            outward = apex - last.mean()
+        return complex(apex), complex(outward / abs(outward))
+
+    def unfolded(self, z: ComplexArray) -> ComplexArray:
+        """Add a sector's mirror images to points in it, along their first axis."""
+        return z if self.copies == 1 else unfold(z, self.copies, *self.mirror_lines())
+
+
+def unfold(z: ComplexArray, copies: int, apex: complex, direction: complex) -> ComplexArray:
+    """Mirror points of a sector, which begins along `direction` from `apex`, into every sector."""
+    local = (z - apex) / direction
+    turns = np.exp(2j * math.tau * np.arange(copies // 2) / copies)
+    images = [turn * image for turn in turns for image in (local, local.conj())]
+    return np.concatenate([apex + direction * image for image in images])
+
+
+def position(z: complex) -> str:
+    """Show a point in a message."""
+    return f"({z.real:.6g}, {z.imag:.6g})"

@@ -1,0 +1,128 @@
+"""How cells join: shared edges, the boundary's loops, and the faults that break them."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
+from scipy.spatial import KDTree
+
+from fem_coax.arrays import IntArray
+from fem_coax.errors import InputError
+from fem_coax.mesh.cells import cross
+from fem_coax.mesh.section import ENDS, Section, position
+
+_GLUE = "mesh neighbouring surfaces together, so that they share nodes"
+
+
+@dataclass(frozen=True)
+class Edges:
+    """Every cell's edges, laid out like `Section.marks`, each with its cell on the left."""
+
+    start: IntArray
+    end: IntArray
+    cell: IntArray  # counted through all blocks
+    twin: IntArray  # the same edge in the neighbouring cell; -1 on the boundary
+    shared: IntArray  # a number for the edge that its twin has too
+
+
+def edges_of(section: Section) -> Edges:
+    """Pair the edges of neighbouring cells."""
+    start = np.concatenate([b.corners.ravel() for b in section.blocks])
+    end = np.concatenate([np.roll(b.corners, -1, axis=1).ravel() for b in section.blocks])
+    sides = np.concatenate([np.full(len(b.corners), b.kind.sides) for b in section.blocks])
+    key = edge_keys(start, end, section.vertex_count)
+    order = np.argsort(key, kind="stable")
+    same = np.diff(key[order]) == 0
+    one, other = order[:-1][same], order[1:][same]
+    twin, shared = np.full(len(key), -1), np.empty_like(order)
+    twin[one], twin[other] = other, one
+    shared[order] = np.concatenate([[0], np.cumsum(~same)])
+    return Edges(start, end, np.repeat(np.arange(len(sides)), sides), twin, shared)
+
+
+def edge_keys(start: IntArray, end: IntArray, vertices: int) -> IntArray:
+    """Return one number for each pair of vertices, whichever comes first."""
+    keys: IntArray = np.minimum(start, end).astype(np.int64) * vertices + np.maximum(start, end)
+    return keys
+
+
+def boundary_loops(section: Section, edges: Edges) -> list[IntArray]:
+    """Return each closed run of boundary edges in order, once the mesh has proved sound."""
+    _check_folds(section, edges)
+    _check_curved_joins(section, edges)
+    boundary = np.flatnonzero(edges.twin < 0)
+    _check_cracks(section, boundary)
+    _check_connected(section, edges)
+
+    following = dict(zip(edges.start[boundary].tolist(), boundary.tolist()))
+    if len(following) < len(boundary):
+        pinched = boundary[np.bincount(edges.start[boundary])[edges.start[boundary]] > 1][:1]
+        raise InputError(
+            f"the boundary touches itself at {position(section.edge_points(pinched, ENDS)[0, 0])}"
+            f": a hanging node, a crack or a missing cell; {_GLUE}"
+        )
+    loops = []
+    while following:
+        loop = [following.popitem()[1]]
+        while (edge := following.pop(int(edges.end[loop[-1]]), None)) is not None:
+            loop.append(edge)
+        loops.append(np.array(loop))
+    return loops
+
+
+def _describe(section: Section, cell: int) -> str:
+    for block in section.blocks:
+        if cell < len(block.corners):
+            break
+        cell -= len(block.corners)
+    return block.describe(cell)
+
+
+def _check_folds(section: Section, edges: Edges) -> None:
+    # All cells now run anticlockwise, so two on the same side of an edge overlap. A cell that
+    # was turned inside out does so on most of its edges.
+    paired = edges.twin >= 0
+    wrong = paired & (edges.start == edges.start[edges.twin])
+    wrong |= np.bincount(edges.shared)[edges.shared] > 2
+    if wrong.any():
+        cell = _describe(section, int(np.bincount(edges.cell[wrong]).argmax()))
+        raise InputError(f"{cell} is inverted or overlaps a neighbour: the mesh is tangled")
+
+
+def _check_curved_joins(section: Section, edges: Edges) -> None:
+    degree = max(block.kind.degree for block in section.blocks)
+    if degree == 1:
+        return
+    t, ours = np.linspace(0, 1, degree + 1), np.flatnonzero(edges.twin > np.arange(len(edges.twin)))
+    here, there = section.edge_points(ours, t), section.edge_points(edges.twin[ours], 1 - t)
+    slack = 1e-9 * np.abs(here[:, -1] - here[:, 0]) + 1e-14 * np.abs(here[:, 0])
+    if (apart := np.abs(here - there).max(axis=1) > slack).any():
+        where = position(here[apart.argmax()].mean())
+        raise InputError(f"there is a crack near {where}: two cells curve their edge differently")
+
+
+def _check_cracks(section: Section, boundary: IntArray) -> None:
+    """Look for a boundary vertex that lies along another boundary edge."""
+    start, end = section.edge_points(boundary, ENDS).T
+    middle, run = (start + end) / 2, end - start
+    tree = KDTree(np.column_stack([start.real, start.imag]))
+    near = tree.query_ball_point(np.column_stack([middle.real, middle.imag]), np.abs(run) * 0.499)
+    edge = np.repeat(np.arange(len(near)), [len(found) for found in near])
+    vertex = start[np.concatenate(near).astype(int)]
+    on_edge = np.abs(cross(run[edge], vertex - start[edge])) <= 1e-6 * np.abs(run[edge]) ** 2
+    if on_edge.any():
+        where = position(vertex[on_edge.argmax()])
+        raise InputError(f"there is a hanging node or a crack at {where}: {_GLUE}")
+
+
+def _check_connected(section: Section, edges: Edges) -> None:
+    paired = edges.twin >= 0
+    links = edges.cell[paired], edges.cell[edges.twin[paired]]
+    graph = coo_array((np.ones(len(links[0]), dtype=bool), links), shape=(section.cells,) * 2)
+    count, piece = connected_components(graph, directed=False)
+    if count > 1:
+        cell = _describe(section, int((piece == np.bincount(piece).argmin()).argmax()))
+        raise InputError(
+            f"the mesh is in {count} disconnected pieces, the smallest at {cell}: {_GLUE}"
+        )

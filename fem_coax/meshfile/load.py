@@ -1,0 +1,120 @@
+"""From a mesh file and what the user says of it, to a section and its true line."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from fem_coax.files import PathLike, naming
+from fem_coax.line import Line
+from fem_coax.mesh.build import Permittivity, build, filled
+from fem_coax.mesh.clean import Plane
+from fem_coax.mesh.enclose import contradictions
+from fem_coax.mesh.placed import Placed
+from fem_coax.mesh.recognise import LENIENT, Recognised, UnknownShapeError, recognise
+from fem_coax.mesh.section import Mark, Section
+from fem_coax.meshfile.read import read_mesh
+
+
+@dataclass(frozen=True)
+class Loaded:
+    """A checked mesh, and the line that it stands for."""
+
+    section: Section
+    plane: Plane
+    notes: tuple[str, ...]
+    found: Recognised | None = None
+    line: Line | None = None  # as given, or else as recognised
+    conflicts: tuple[str, ...] = ()  # between the two
+
+    @property
+    def placed(self) -> Placed | None:
+        """The recognised line, where it lies in the mesh."""
+        return self.found.placed if self.found else None
+
+
+def load(
+    path: PathLike,
+    line: Line | None,
+    ep_r: Permittivity | None,
+    inner: str | int | None,
+    outer: str | int | None,
+    symmetry: int,
+    progress: Callable[[str], None] = lambda _: None,
+) -> Loaded:
+    """Read, check and recognise a mesh. With no `ep_r`, it takes the dielectrics of `line`."""
+    inherits = ep_r is None
+    if line and inherits and line != line.in_air():
+        ep_r = line.ep_r
+    with naming(path):
+        progress("Reading")
+        raw = read_mesh(path)
+        progress("Checking cells")
+        built = build(raw, ep_r=ep_r, inner=inner, outer=outer, symmetry=symmetry)
+    loaded = Loaded(built.section, built.plane, tuple(built.notes))
+    loaded = _as_given(loaded, line, inherits) if line else _as_found(loaded)
+
+    rod_edges = np.count_nonzero(loaded.section.marks == Mark.ROD) * symmetry
+    if loaded.placed and rod_edges < 12 and all(b.kind.degree == 1 for b in built.section.blocks):
+        note = (
+            f"The rod's {rod_edges} vertices lie on a circle, so it was taken as round. "
+            "If the polygon is meant, its capacitance is the finite-element one."
+        )
+        return replace(loaded, notes=(*loaded.notes, note))
+    return loaded
+
+
+def _as_found(loaded: Loaded) -> Loaded:
+    try:
+        found = recognise(loaded.section)
+    except UnknownShapeError as reason:
+        return _unknown(loaded, reason)
+    return replace(loaded, found=found, line=found.placed.line)
+
+
+def _unknown(loaded: Loaded, reason: UnknownShapeError) -> Loaded:
+    return replace(loaded, notes=(*loaded.notes, f"The series does not know this shape: {reason}."))
+
+
+def _as_given(loaded: Loaded, line: Line, inherits: bool) -> Loaded:
+    """Hold the mesh to the conductors of `line`, and to its dielectrics if it has any."""
+    section = loaded.section
+    try:
+        found = recognise(filled(section, np.ones(section.cells)), LENIENT)
+    except UnknownShapeError as reason:
+        return replace(loaded, line=line, conflicts=(str(reason),))
+    if conflicts := contradictions(found, line.in_air()):
+        return replace(loaded, found=found, line=line, conflicts=conflicts)
+
+    scale = found.placed.line.diameter / line.diameter
+    if line.sleeve_diameter and inherits:
+        centres = np.concatenate([block.nodes.mean(axis=1) for block in section.blocks])
+        inside = np.abs(centres - found.placed.rod) < scale * line.sleeve_diameter / 2
+        loaded = replace(
+            loaded, section=filled(section, np.where(inside, line.sleeve_ep_r or 1, line.ep_r))
+        )
+    try:
+        found = recognise(loaded.section, LENIENT)
+    except UnknownShapeError as reason:
+        if line.sleeve_diameter:
+            return replace(loaded, line=line, conflicts=("it has no such sleeve",))
+        return _unknown(loaded, reason)
+
+    meshed = found.placed.line
+    if not line.sleeve_diameter:
+        sleeve = meshed.sleeve_diameter and meshed.sleeve_diameter / scale
+        fill = meshed.ep_r if line.ep_r == 1 else line.ep_r
+        line = replace(line, ep_r=fill, sleeve_diameter=sleeve, sleeve_ep_r=meshed.sleeve_ep_r)
+    notes = loaded.notes + _scale_notes(line, scale)
+    return Loaded(loaded.section, loaded.plane, notes, found, line, contradictions(found, line))
+
+
+def _scale_notes(line: Line, scale: float) -> tuple[str, ...]:
+    decades = [math.log10(scale * unit) for unit in (1, 0.0254)]
+    if line.diameter == 1 or any(abs(d - round(d)) < 0.01 for d in decades):
+        return ()
+    return (
+        f"The mesh has the proportions given, but at {scale:.6g} times the size, "
+        "which is no change of unit. Size does not affect these results.",
+    )

@@ -1,0 +1,157 @@
+"""Read any plane mesh that meshio can, into plain arrays."""
+
+import mmap
+import re
+from pathlib import Path
+
+import meshio
+import numpy as np
+from meshio._helpers import reader_map
+
+from fem_coax.arrays import IntArray
+from fem_coax.errors import InputError
+from fem_coax.files import PathLike, readable
+from fem_coax.mesh.cells import Kind
+from fem_coax.mesh.raw import Group, RawMesh
+from fem_coax.mesh.section import MAX_CELLS
+from fem_coax.meshfile.abaqus import read_abaqus
+from fem_coax.meshfile.gmsh import read_gmsh
+from fem_coax.meshfile.quiet import formats_of, quietly
+from fem_coax.meshfile.tags import Tag, tags_of
+
+MAX_BYTES = 10**9
+# By the number of nodes. meshio keeps Gmsh's order of nodes, which VTK's Lagrange triangles share.
+_TRIANGLES = {3: Kind(3, 1), 6: Kind(3, 2), 10: Kind(3, 3), 15: Kind(3, 4)}
+_QUADS = {4: Kind(4, 1), 8: Kind(4, 2), 9: Kind(4, 2)}
+# Where a format announces its number of elements.
+_COUNTS = {
+    ".msh": rb"\$Elements\s*\n(?:\d+ (?=\d+ \d+ \d+\s*\n))?(\d+)[ \d]*\r?\n",
+    ".vtk": rb"\nCELLS (\d+)",
+    ".vtu": rb'NumberOfCells="\s*(\d+)',
+    ".xdmf": rb'NumberOfElements="(\d+)',
+}
+
+
+def read_mesh(name: PathLike) -> RawMesh:
+    """Read a file's surface cells, regions and boundary groups."""
+    path = readable(name, MAX_BYTES)
+    with path.open("rb") as file, mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as data:
+        is_gmsh = b"$MeshFormat" in data[:4096]
+        pattern = _COUNTS.get(".msh" if is_gmsh else path.suffix.lower())
+        # That count includes the boundary's lines, so leave room for them.
+        if pattern and (count := re.search(pattern, data)) and int(count[1]) > 1.1 * MAX_CELLS:
+            raise _too_many(int(count[1]))
+    formats = (
+        ["gmsh"] if is_gmsh else [f for f in formats_of(path) if f in reader_map and f != "tetgen"]
+    )
+    if not formats:
+        raise InputError(
+            "it is not a mesh file that meshio reads, such as .msh, .vtu, .xdmf or .inp"
+        )
+    with quietly(f"it is not a {' or '.join(formats)} mesh, or is damaged or cut short"):
+        return _raw(*_read_as(path, formats[0]))
+
+
+def _too_many(cells: int) -> InputError:
+    return InputError(f"the mesh has {cells:,} cells; the limit is {MAX_CELLS:,}")
+
+
+def _read_as(path: Path, name: str) -> tuple[meshio.Mesh, list[Tag]]:
+    if name == "gmsh":
+        return read_gmsh(path)
+    if name == "abaqus":
+        return read_abaqus(path)
+    # Not meshio.read, which prints what it tried and then exits.
+    mesh = reader_map[name](str(path))
+    return mesh, tags_of(mesh)
+
+
+def _kind(block: meshio.CellBlock) -> Kind:
+    nodes, name = block.data.shape[1], block.type.lower()
+    if block.dim == 3:
+        raise InputError(f"it is a 3-D mesh ({block.type} cells): mesh the 2-D cross-section only")
+    kinds = (
+        _TRIANGLES
+        if "triangle" in name
+        else _QUADS
+        if "quad" in name
+        else {3: Kind(3, 1), 4: Kind(4, 1)}
+    )
+    if nodes not in kinds:
+        raise InputError(
+            f"it has {block.type} cells; use triangles of order 1 to 4, "
+            "or quadrilaterals with 4, 8 or 9 nodes"
+        )
+    return kinds[nodes]
+
+
+def _raw(mesh: meshio.Mesh, tags: list[Tag]) -> RawMesh:
+    points = np.asarray(mesh.points, dtype=float)
+    surfaces = {k: block for k, block in enumerate(mesh.cells) if block.dim >= 2 and len(block)}
+    kinds = {k: _kind(block) for k, block in surfaces.items()}
+    if not surfaces:
+        raise InputError(
+            "it has no triangles or quadrilaterals. In Gmsh, mesh in 2-D and put the surface in a "
+            "physical group, or save all elements"
+        )
+    if (count := sum(map(len, surfaces.values()))) > MAX_CELLS:
+        raise _too_many(count)
+    if any(b.data.min() < 0 or b.data.max() >= len(points) for b in surfaces.values()):
+        raise InputError("the file is damaged: a cell uses a node that does not exist")
+
+    # Join the blocks of each kind, and number the cells through them.
+    cells: list[tuple[Kind, IntArray]] = []
+    numbers: dict[int, IntArray] = {}
+    for kind, nodes in dict.fromkeys((kinds[k], b.data.shape[1]) for k, b in surfaces.items()):
+        alike = [k for k, b in surfaces.items() if (kinds[k], b.data.shape[1]) == (kind, nodes)]
+        distinct, copy_of = _distinct(np.vstack([surfaces[k].data for k in alike]).astype(np.int64))
+        ends = np.cumsum([len(surfaces[k]) for k in alike])
+        numbers |= dict(zip(alike, np.split(copy_of + sum(len(c) for _, c in cells), ends)))
+        cells.append((kind, distinct))
+
+    regions, curves = list[Group](), list[Group]()
+    for tag in tags:
+        faces = [numbers[k][part] for k, part in tag.cells.items() if k in numbers]
+        lines = [
+            mesh.cells[k].data[part].ravel()
+            for k, part in tag.cells.items()
+            if mesh.cells[k].dim == 1
+        ]
+        for groups, parts in ((regions, faces), (curves, lines)):
+            if sum(map(len, parts)):
+                groups.append(Group(tag.name, tag.number, np.concatenate(parts).astype(np.int64)))
+    names = {group.name for group in curves}
+    curves += [
+        Group(n, None, np.asarray(p, dtype=int))
+        for n, p in mesh.point_sets.items()
+        if n not in names
+    ]
+    return RawMesh(
+        np.pad(points, ((0, 0), (0, 3 - points.shape[1]))), cells, _joined(regions), _joined(curves)
+    )
+
+
+def _distinct(cells: IntArray) -> tuple[IntArray, IntArray]:
+    """Keep one of each cell, in order: MSH 2.2 repeats a cell for each group that it is in."""
+    order = np.lexsort(cells.T[:3])
+    is_new = np.concatenate([[True], np.diff(cells[order], axis=0).any(axis=1)])
+    first = np.empty_like(order)
+    first[order] = order[is_new][np.cumsum(is_new) - 1]
+    kept = first == np.arange(len(cells))
+    return cells[kept], (np.cumsum(kept) - 1)[first]
+
+
+def _joined(groups: list[Group]) -> list[Group]:
+    """Make one group of a name and a number that stand for the same members."""
+    named = [g for g in groups if g.name is not None]
+    for group in (g for g in groups if g.name is None):
+        same = [
+            k
+            for k, g in enumerate(named)
+            if g.number is None and np.array_equal(g.members, group.members)
+        ]
+        if same:
+            named[same[0]] = Group(named[same[0]].name, group.number, group.members)
+        else:
+            named.append(group)
+    return named

@@ -1,0 +1,103 @@
+"""The cross-section: as a picture, and as a file for ParaView."""
+
+import meshio
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import Collection, LineCollection
+from matplotlib.colors import LogNorm
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.tri import Triangulation
+
+from fem_coax.files import PathLike, writing
+from fem_coax.meshfile.quiet import quietly
+from fem_coax.report.figures import BLUE, GREY, ORANGE
+from fem_coax.studies.pictures import Picture
+from fem_coax.units import METRES
+
+_FIELD_LINES = 24  # a multiple of 8, so that each mirror sector has the same ones
+_MOST_EDGES = 60_000  # More would be a grey smear.
+
+
+def cross_section_figure(picture: Picture, title: str, unit: str) -> Figure:
+    """Draw mesh, equipotentials and field lines, beside the difference between the solvers."""
+    field, scale = picture.field, float(METRES.get(unit, 1))
+    z = field.points / scale
+    triangles = Triangulation(z.real, z.imag, field.triangles)
+    aspect = np.ptp(z.imag) / np.ptp(z.real)
+    is_wide = aspect < 0.45
+    figure = Figure(
+        figsize=(11, 2.6 + 17 * aspect if is_wide else 1.5 + 4 * min(aspect, 1.6)),
+        layout="constrained",
+    )
+    left, right = figure.subplots(*((2, 1) if is_wide else (1, 2)))
+
+    left.tripcolor(
+        triangles, field.ep_r, cmap="YlGn", vmin=0.85, vmax=3 * field.ep_r.max(), rasterized=True
+    )
+    if len(field.edges) < _MOST_EDGES:
+        edges = np.stack([field.edges.real, field.edges.imag], axis=-1) / scale
+        left.add_collection(LineCollection(list(edges), colors=GREY, linewidths=0.4, alpha=0.7))
+    left.tricontour(triangles, field.potential, np.arange(1, 10) / 10, colors=BLUE, linewidths=0.9)
+    first, last = (int(flux * _FIELD_LINES) for flux in (field.flux.min(), field.flux.max()))
+    levels = (np.arange(first - 1, last + 1) + 0.5) / _FIELD_LINES
+    left.tricontour(
+        triangles, field.flux, levels, colors=ORANGE, linewidths=0.9, linestyles="solid"
+    )
+    left.set_title("Finite-element solution, rod at 1 V")
+    keys = {"mesh": GREY, "equipotentials, 0.1 V apart": BLUE, "field lines": ORANGE}
+    figure.legend(
+        [Line2D([], [], color=c) for c in keys.values()],
+        keys,
+        loc="outside lower left",
+        ncols=3,
+        frameon=False,
+    )
+
+    _draw_difference(right, triangles, picture)
+    for axes in (left, right):
+        suffix = f" ({unit})" * bool(unit)
+        axes.set(aspect="equal", xlabel="x" + suffix, ylabel="y" + suffix)
+        axes.set(xlim=(z.real.min(), z.real.max()), ylim=(z.imag.min(), z.imag.max()))
+    figure.suptitle(title, parse_math=False)
+    return figure
+
+
+def _draw_difference(axes: Axes, triangles: Triangulation, picture: Picture) -> None:
+    image: Collection
+    if picture.difference is None:
+        error = picture.field.error + 1e-300
+        norm = LogNorm(error.max() * 1e-6, error.max(), clip=True)
+        image = axes.tripcolor(triangles, error, norm=norm, cmap="magma_r", rasterized=True)
+        title, label = "Local error (no series for this shape)", "share of the relative gap"
+    else:
+        most = np.abs(picture.difference).max()
+        image = axes.tripcolor(
+            triangles,
+            picture.difference,
+            shading="gouraud",
+            cmap="RdBu_r",
+            vmin=-most,
+            vmax=most,
+            rasterized=True,
+        )
+        title, label = "Finite elements minus series", "difference in potential (V)"
+    axes.set_title(title)
+    axes.figure.colorbar(image, ax=axes, label=label, shrink=0.85)
+
+
+def write_field(path: PathLike, picture: Picture) -> None:
+    """Write potential, electric field and local error, in the coordinates of the mesh or line."""
+    field, plane = picture.field, picture.plane
+    at_points = {
+        "potential": field.potential,
+        "field": plane.in_space(field.electric, vectors=True),
+    }
+    if picture.difference is not None:
+        at_points["difference"] = picture.difference
+    in_cells = {"error": [field.error], "ep_r": [field.ep_r]}
+    mesh = meshio.Mesh(
+        plane.in_space(field.points), [("triangle", field.triangles)], at_points, in_cells
+    )
+    with writing(path) as scratch, quietly(f"cannot write {path}"):
+        meshio.write(scratch, mesh, "vtu")

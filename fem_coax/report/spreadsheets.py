@@ -1,0 +1,89 @@
+"""CSV files."""
+
+import csv
+import io
+from collections.abc import Iterable, Sequence
+from dataclasses import MISSING, fields
+
+from fem_coax.compare import CrossCheck
+from fem_coax.files import PathLike, write_text
+from fem_coax.line import LENGTHS, Line
+from fem_coax.report.documents import sweep_values
+from fem_coax.report.text import outward, plain
+from fem_coax.studies.levels import Convergence
+from fem_coax.studies.regression import Validation
+
+Record = dict[str, object]
+
+
+def write_csv(path: PathLike, records: Iterable[Record]) -> None:
+    """Write rows that have the same keys. Numbers keep every digit, and text stays text."""
+    text = io.StringIO()
+    writer = csv.writer(text, lineterminator="\n")
+    for k, record in enumerate(records):
+        if not k:
+            writer.writerow(record)
+        writer.writerow(map(_cell, record.values()))
+    write_text(path, text.getvalue())
+
+
+def _cell(value: object) -> object:
+    if not isinstance(value, str):
+        return value
+    # A spreadsheet runs a cell that starts like a formula, unless an apostrophe comes first.
+    return "'" * value.lstrip().startswith(("=", "+", "-", "@")) + plain(value)
+
+
+def sweep_records(
+    checks: Iterable[CrossCheck], impedance: str, *, in_metres: bool
+) -> Iterable[Record]:
+    """Yield a sweep as a reference file, each row with a tolerance that covers its own error."""
+    for check in checks:
+        values = sweep_values(check, impedance)
+        method: Record = {"method": "w9cf", "terms": check.terms} if check.terms else {}
+        # The true value is within the bounds, and so within this of any better solver's interval.
+        width = 0 if method else max(check.estimate(name).width for name in values)
+        rtol = max(float(outward(min(width, 1), 1, up=True)), 1e-10)
+        yield {
+            **_line(check.line, in_metres),
+            **values,
+            "rtol": rtol,
+            **method,
+            "verdict": check.verdict,
+        }
+
+
+def _line(line: Line, in_metres: bool) -> Record:
+    if line.is_centred_square and not in_metres:
+        return {"ratio": line.ratio} | ({"ep_r": line.ep_r} if line.ep_r != 1 else {})
+    given = [
+        f.name for f in fields(line) if f.default is MISSING or getattr(line, f.name) != f.default
+    ]
+    return {name + "_m" * (in_metres and name in LENGTHS): getattr(line, name) for name in given}
+
+
+def level_records(study: Convergence) -> Sequence[Record]:
+    """Return a study's levels, which `gci` can read back."""
+    return [vars(level) for level in study.levels]
+
+
+def case_records(validation: Validation) -> Iterable[Record]:
+    """Yield one row for each expected value, and one for each row that could not be read."""
+    figures = (
+        "quantity",
+        "expected",
+        "found",
+        "lower",
+        "upper",
+        "tolerance",
+        "passed",
+        "likely_cause",
+    )
+    for case in validation.cases:
+        head = {key: getattr(case, key) for key in ("file", "row", "name", "status", "verdict")}
+        for comparison in case.comparisons or [None]:
+            yield (
+                head
+                | {key: getattr(comparison, key, None) for key in figures}
+                | {"message": case.message}
+            )

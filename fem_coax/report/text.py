@@ -1,0 +1,89 @@
+"""Numbers and users' words as plain text."""
+
+import math
+import re
+from collections.abc import Iterable, Sequence
+from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
+
+from fem_coax.dimensions import Dimensions
+from fem_coax.estimate import Estimate
+from fem_coax.line import Line
+
+# Control codes, direction overrides, and what XML cannot hold.
+_UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
+
+
+def plain(text: str) -> str:
+    """Spell out the characters that could steer a terminal or break a document."""
+    return _UNPRINTABLE.sub(lambda found: ascii(found[0])[1:-1], text)
+
+
+def supported(estimate: Estimate, most: int = 12) -> str:
+    """Write a value so that the true one is within one unit of the last digit.
+
+    >>> supported(Estimate(8.17247, 8.1721, 8.1728))
+    '8.172'
+    """
+    value = estimate.value
+    doubt = max(estimate.upper - value, value - estimate.lower, 1e-300)
+    if not doubt < value / 20:
+        return f"{outward(estimate.lower, 3, up=False)} to {outward(estimate.upper, 3, up=True)}"
+    place = max(math.ceil(math.log10(2 * doubt)), math.floor(math.log10(value)) + 1 - most)
+    return f"{Decimal(value).quantize(Decimal(1).scaleb(place)):g}"
+
+
+def outward(bound: float, digits: int, *, up: bool) -> str:
+    """Round a bound away from the interval, so that it stays a bound."""
+    if not math.isfinite(bound):
+        return "inf"
+    return f"{Context(digits, ROUND_CEILING if up else ROUND_FLOOR).create_decimal(bound):g}"
+
+
+def interval(estimate: Estimate) -> list[str]:
+    """Write an interval's ends, to two digits of its width, and that width."""
+    width = (estimate.upper - estimate.lower) / (estimate.lower or math.nan)
+    digits = min(max(3 - math.floor(math.log10(max(width, 1e-16))), 4), 16) if width < 1 else 4
+    ends = outward(estimate.lower, digits, up=False), outward(estimate.upper, digits, up=True)
+    return [*ends, f"{estimate.width:.1e}"]
+
+
+def fraction(value: float | None, *, signed: bool = True) -> str:
+    """Write a relative error: as a percentage unless it is tiny."""
+    if value is None:
+        return "-"
+    sign = "+" * signed
+    return f"{100 * value:{sign}.3g}%" if 1e-4 <= abs(value) < 10 else f"{value:{sign}.1e}"
+
+
+def optional(value: float | None, spec: str) -> str:
+    """Write a number that may be undefined."""
+    return "-" if value is None else format(value, spec)
+
+
+def columns(rows: Iterable[Sequence[str]], indent: str = "  ") -> list[str]:
+    """Align rows of cells. Nothing is wrapped or cut, so no digit is lost on a narrow screen."""
+    rows = list(rows)
+    widths = [max(len(row[k]) for row in rows if k < len(row)) for k in range(max(map(len, rows)))]
+    return [(indent + "   ".join(map(str.ljust, row, widths))).rstrip() for row in rows]
+
+
+def describe(line: Line, unit: str = "", digits: int = 10) -> str:
+    """Put a line into words, with its lengths in a unit."""
+
+    def show(length: float) -> str:
+        return Dimensions({}, unit).show(length, digits)
+
+    is_round = line.width == line.height == 2 * line.corner_radius
+    if line.width != line.height:
+        parts = [f"Tube {show(line.width)} x {show(line.height)}"]
+    else:
+        parts = [f"{'Round' if is_round else 'Square'} tube {show(line.width)}"]
+    if line.corner_radius and not is_round:
+        parts.append(f"corner radius {show(line.corner_radius)}")
+    parts.append(f"rod {show(line.diameter)}")
+    if line.offset_x or line.offset_y:
+        parts[-1] += f" at ({show(line.offset_x)}, {show(line.offset_y)})"
+    if line.sleeve_diameter:
+        parts.append(f"sleeve {show(line.sleeve_diameter)} of ep_r {line.sleeve_ep_r:g}")
+    parts.append("in air" if line.ep_r == 1 else f"filled with ep_r {line.ep_r:g}")
+    return ", ".join(parts)

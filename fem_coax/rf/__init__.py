@@ -1,0 +1,1 @@
+"""A line at radio frequencies: loss, cut-off, synthesis and networks."""

@@ -1,0 +1,154 @@
+"""Loss and cut-off: a line's behaviour at one frequency."""
+
+import math
+from dataclasses import dataclass, field
+
+from fem_coax.compare import CrossCheck, cross_check
+from fem_coax.constants import C0, MU0
+from fem_coax.errors import InputError, require_positive, require_within
+from fem_coax.fem import loss as fem_loss
+from fem_coax.fem.modes import cutoff_wavenumber
+from fem_coax.line import Line
+from fem_coax.rf.materials import conductivity
+from fem_coax.series import loss as series_loss
+from fem_coax.verdict import Verdict, worst
+
+LOSS_RTOL = 1e-4  # how closely the two solvers' loss figures must match
+CUTOFF_RTOL = 1e-6
+_DB_PER_NEPER = 20 / math.log(10)
+_THICK_SKIN = 0.02  # of the rod's radius: the rod's loss is then 1% higher than given
+
+
+@dataclass(frozen=True, kw_only=True)
+class AtFrequency:
+    """A line at one frequency, in SI units. Each pair is (rod, tube).
+
+    None of these figures has bounds. The losses come from the finite elements and are compared
+    with the series: `loss_mismatch` is the largest relative difference. The cut-off comes from
+    the finite elements alone.
+    """
+
+    verdict: Verdict
+    check: CrossCheck = field(repr=False)
+    frequency: float
+    conductivity: tuple[float, float]
+    loss_factors: tuple[float, float]  # 1/m: resistance per length over surface resistance
+    loss_mismatch: float
+    tan_delta: float  # of the line as a whole
+    cutoff_hz: float
+    notes: tuple[str, ...]
+
+    @property
+    def resistance(self) -> float:
+        """The series resistance, in ohm/m."""
+        surface = (math.sqrt(math.pi * self.frequency * MU0 / s) for s in self.conductivity)
+        return sum(rs * k for rs, k in zip(surface, self.loss_factors))
+
+    @property
+    def conductance(self) -> float:
+        """The shunt conductance, in S/m."""
+        return math.tau * self.frequency * self.check.capacitance * self.tan_delta
+
+    @property
+    def conductor_loss_db_per_m(self) -> float:
+        """The attenuation by both conductors, which are taken as smooth and non-magnetic."""
+        return _DB_PER_NEPER * self.resistance / (2 * self.check.z0)
+
+    @property
+    def dielectric_loss_db_per_m(self) -> float:
+        """The attenuation by the dielectrics."""
+        return _DB_PER_NEPER * self.conductance * self.check.z0 / 2
+
+
+def at_frequency(
+    line: Line | CrossCheck,
+    frequency: float,
+    *,
+    conductor: str | float = "copper",
+    rod_conductor: str | float | None = None,
+    tube_conductor: str | float | None = None,
+    tan_delta: float = 0.0,
+    sleeve_tan_delta: float | None = None,
+) -> AtFrequency:
+    """Find the loss and the first higher mode of a line whose dimensions are in metres.
+
+    Parameters
+    ----------
+    line
+        A line, or a check of it that is already made.
+    conductor, rod_conductor, tube_conductor
+        A metal's name or a conductivity in S/m: for both, or for one of them.
+    tan_delta, sleeve_tan_delta
+        The loss tangent: of every dielectric but the air around a sleeve, or of the sleeve.
+
+    Examples
+    --------
+    >>> rf = at_frequency(Line(width=0.020, diameter=0.010), 1296e6)
+    >>> round(rf.conductor_loss_db_per_m, 4), round(rf.cutoff_hz / 1e9, 3)
+    (0.0423, 5.737)
+    """
+    frequency = require_within(
+        "the frequency", require_positive("the frequency", frequency), 0, 1e15
+    )
+    rod, tube = (
+        conductivity(conductor if c is None else c) for c in (rod_conductor, tube_conductor)
+    )
+    fill = require_within("tan_delta", tan_delta, 0, 1)
+    sleeve = (
+        fill
+        if sleeve_tan_delta is None
+        else require_within("sleeve_tan_delta", sleeve_tan_delta, 0, 1)
+    )
+    check = line if isinstance(line, CrossCheck) else cross_check(line)
+    line = check.line
+
+    factors, mismatch = compared_loss_factors(line)
+    if not line.sleeve_diameter and sleeve_tan_delta is not None:
+        raise InputError("sleeve_tan_delta is given, but the line has no sleeve")
+    if line.sleeve_diameter and sleeve != (fill := fill * (line.ep_r > 1)):
+        ours, theirs = (
+            fill + (sleeve - fill) * solver.sleeve_share(line) for solver in (fem_loss, series_loss)
+        )
+        fill, mismatch = ours, max(mismatch, abs(theirs / ours - 1))
+    wavenumber, change = cutoff_wavenumber(line)
+    cutoff = wavenumber * C0 / math.tau
+
+    verdict, notes = Verdict.AGREE, skin_notes(line, frequency, rod)
+    if frequency >= cutoff:
+        notes.append(
+            f"{frequency / 1e9:.4g} GHz is above the cut-off of {cutoff / 1e9:.4g} GHz: a higher "
+            "mode can travel too, and these figures describe only the TEM mode."
+        )
+    if mismatch > LOSS_RTOL:
+        verdict = Verdict.INCONCLUSIVE
+        notes.append(f"The two solvers' losses differ by {mismatch:.1e}, more than {LOSS_RTOL:g}.")
+    if change > CUTOFF_RTOL:
+        notes.append(f"The cut-off has settled only to {change:.0e}.")
+    return AtFrequency(
+        verdict=worst(check.verdict, verdict),
+        check=check,
+        frequency=frequency,
+        conductivity=(rod, tube),
+        loss_factors=factors,
+        loss_mismatch=mismatch,
+        tan_delta=fill,
+        cutoff_hz=cutoff,
+        notes=tuple(notes),
+    )
+
+
+def compared_loss_factors(line: Line) -> tuple[tuple[float, float], float]:
+    """Return the finite elements' loss factors, and how far the series' are from them."""
+    factors = fem_loss.loss_factors(line)
+    return factors, max(abs(b / a - 1) for a, b in zip(factors, series_loss.loss_factors(line)))
+
+
+def skin_notes(line: Line, frequency: float, rod_conductivity: float) -> list[str]:
+    """Warn if the current does not keep to a thin skin."""
+    depth = 1 / math.sqrt(math.pi * frequency * MU0 * rod_conductivity)
+    if depth <= _THICK_SKIN * line.diameter / 2:
+        return []
+    return [
+        f"At {frequency / 1e6:.4g} MHz the skin depth ({depth * 1e3:.3g} mm) is not small beside "
+        f"the rod's radius ({line.diameter * 500:.3g} mm): the true loss is higher."
+    ]

@@ -1,0 +1,131 @@
+"""Find the one missing dimension that gives an impedance."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cache
+
+from scipy.optimize import brentq
+
+from fem_coax import fem
+from fem_coax.compare import CrossCheck, cross_check, filled_and_air
+from fem_coax.errors import InputError, require_finite, require_positive
+from fem_coax.line import LENGTHS, MAX_ASPECT, MAX_RATIO, Line, room
+from fem_coax.quantities import derive
+from fem_coax.verdict import Verdict, worst
+
+# The search runs from a gap of this fraction to a ratio of this much: the range that is validated.
+_TIGHTEST, _LOOSEST = 1e-4, 1e6
+
+Family = Callable[[float], Line]  # of the slack: Z0 rises with it
+
+
+@dataclass(frozen=True, kw_only=True)
+class Design:
+    """The line found, its cross-check, and the change in Z0 if a dimension grows by `step`.
+
+    An offset grows away from the centre. A change is None if the rod would then not fit.
+    """
+
+    verdict: Verdict
+    check: CrossCheck
+    step: float
+    z0_change: dict[str, float | None]  # ohms, for diameter, offset_x and offset_y
+
+    @property
+    def line(self) -> Line:
+        """The line that has the impedance."""
+        return self.check.line
+
+
+def design(
+    z0: float, *, rtol: float | None = None, step: float | None = 1e-4, **known: float
+) -> Design:
+    """Complete a line so that its impedance is `z0` ohms, and cross-check it.
+
+    Parameters
+    ----------
+    step
+        The change in a dimension whose effect is reported; None for 1% of the rod's diameter.
+    **known
+        The keywords of `Line`. With no `diameter`, the rod is found, and `height` defaults to
+        `width`. With one, the side that is missing is found, or a square tube if both are.
+
+    Examples
+    --------
+    >>> round(design(50, width=0.020).line.diameter, 7)
+    0.0093695
+    """
+    z0 = require_positive("the impedance", z0)
+    family, tightest, loosest = _tubes(known) if "diameter" in known else _rods(known)
+
+    @cache
+    def impedance(log_slack: float) -> float:
+        line = family(math.exp(log_slack))
+        both = filled_and_air(line, lambda each: fem.solve(each, rtol))
+        return derive("z0_ohm", *both, line.ratio).value
+
+    ends = math.log(tightest), math.log(loosest)
+    if not impedance(ends[0]) <= z0 <= impedance(ends[1]):
+        raise InputError(
+            f"{z0:g} ohm is out of reach: with what is given, Z0 can be from "
+            f"{impedance(ends[0]):.4g} to {impedance(ends[1]):.4g} ohm"
+        )
+    line = family(math.exp(brentq(lambda x: math.log(impedance(x) / z0), *ends, xtol=1e-12)))
+    check = cross_check(line, rtol)
+
+    step = line.diameter / 100 if step is None else require_positive("the step", step)
+    verdicts, changes = [check.verdict], dict[str, float | None]()
+    for name in ("diameter", "offset_x", "offset_y"):
+        length = getattr(line, name)
+        try:
+            moved = replace(line, **{name: length + math.copysign(step, length)})
+        except InputError:
+            changes[name] = None
+        else:
+            other = cross_check(moved, 1e-7)
+            changes[name] = other.z0 - check.z0
+            verdicts += [other.verdict] * (other.verdict == Verdict.DISAGREE)
+    return Design(verdict=worst(*verdicts), check=check, step=step, z0_change=changes)
+
+
+def _rods(known: dict[str, float]) -> tuple[Family, float, float]:
+    if "width" not in known:
+        raise InputError("give the tube to find the rod, or the rod's diameter to find the tube")
+    # A line with a hair for a rod checks everything else, and measures the room.
+    size = require_positive("the width", known["width"])
+    probe = Line(diameter=1e-9 * size, **known)
+    thickest = probe.sleeve_diameter or probe.diameter + 2 * probe.clearance
+    return lambda slack: replace(probe, diameter=thickest / (1 + slack)), _TIGHTEST, _LOOSEST
+
+
+def _tubes(known: dict[str, float]) -> tuple[Family, float, float]:
+    if not (missing := [side for side in ("width", "height") if side not in known]):
+        raise InputError("the tube and the rod are both given: leave out the one to be found")
+    fixed = [
+        require_positive(f"the {side}", known[side])
+        for side in ("width", "height")
+        if side in known
+    ]
+    require_positive("the diameter", known["diameter"])
+    extent = sum(abs(require_finite(name, known[name])) for name in LENGTHS if name in known)
+    largest = (
+        MAX_ASPECT * fixed[0] if fixed else min(_LOOSEST * extent, MAX_RATIO * known["diameter"])
+    )
+    probe = Line(**known, **dict.fromkeys(missing, largest))
+
+    def clearance(size: float) -> float:
+        width, height = (known.get(side, size) for side in ("width", "height"))
+        reach = room(width, height, probe.corner_radius, probe.offset_x, probe.offset_y)
+        return reach - (probe.sleeve_diameter or probe.diameter) / 2
+
+    smallest = max(2 * probe.corner_radius, fixed[0] / MAX_ASPECT if fixed else 0)
+    if clearance(smallest) < 0:
+        smallest = brentq(clearance, smallest, largest, xtol=1e-12 * probe.diameter)
+    return (
+        lambda slack: replace(
+            probe, **dict.fromkeys(missing, min(smallest * (1 + slack), largest))
+        ),
+        _TIGHTEST,
+        max(largest / smallest - 1, _TIGHTEST),
+    )

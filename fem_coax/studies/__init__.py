@@ -1,0 +1,1 @@
+"""Sweeps, refinement studies, grid convergence and regression."""

@@ -1,0 +1,38 @@
+"""Guess why a number is wrong, where the factor gives it away."""
+
+import math
+
+from fem_coax.constants import ETA0
+from fem_coax.verdict import Checked
+
+_ROUNDED = 120 * math.pi / ETA0  # 60 over 59.958
+
+
+def likely_cause(quantity: str, value: float, check: Checked, rtol: float) -> str | None:
+    """Name the slip that turns the checked quantity into `value`, to within `rtol`."""
+    factor, ep_r = value / check.estimate(quantity).value, check.ep_r_eff
+    if not 0 < factor < math.inf:
+        return None
+    slips = [(1000.0**k, f"a factor of 1000^{k}, as from a wrong unit") for k in range(-5, 6)]
+    if quantity == "z0_60_ohm":
+        slips.append((1 / _ROUNDED, "59.958 in place of the rounded 60 (that is z0_ohm)"))
+    else:
+        slips.append(
+            (_ROUNDED if quantity == "z0_ohm" else 1, "60 in place of 59.958 (that is z0_60_ohm)")
+        )
+    if quantity.startswith("z0"):
+        slips.append((math.sqrt(ep_r), "a missing sqrt(ep_r): the value is the line's in air"))
+        slips.append((1 / math.sqrt(ep_r), "ep_r in place of sqrt(ep_r)"))
+    elif quantity.startswith("c"):
+        slips.append((1 / ep_r, "a missing ep_r: the value is the line's in air"))
+        slips.append((1 / math.sqrt(ep_r), "sqrt(ep_r) in place of ep_r"))
+    for n in (2, 4, 8):
+        sector = n if quantity.startswith("z0") else 1 / n
+        slips.append((sector, f"a factor of {n}, as from solving a symmetric part only"))
+
+    distance, slip, cause = min((abs(math.log(factor / s)), s, cause) for s, cause in slips)
+    # The slip must explain nearly all of the difference.
+    size = abs(math.log(slip))
+    return (
+        cause if size > 1e-6 and distance <= min(max(2 * rtol, size / 50), size / 4, 0.01) else None
+    )

@@ -1,0 +1,33 @@
+"""What the published method and the handbook's formula give for a centred square line."""
+
+import math
+from dataclasses import dataclass
+
+from fem_coax import series
+from fem_coax.compare import CrossCheck
+from fem_coax.constants import ETA0
+
+
+@dataclass(frozen=True)
+class Formula:
+    """An impedance in ohms, and its relative distance from the cross-checked one."""
+
+    key: str
+    label: str
+    z0: float
+    error: float
+
+
+def formulas(check: CrossCheck) -> list[Formula]:
+    """Evaluate them for the line that was checked; there are none for other shapes."""
+    line = check.line
+    if not line.is_centred_square:
+        return []
+    capacitance = series.w9cf(line.ratio, terms=10).value
+    in_air = [
+        ("w9cf_10_terms", "W9CF, 10 terms", ETA0 / capacitance),
+        ("w9cf_10_terms_60", "the same, with 60 for 59.958", 60 * math.tau / capacitance),
+        ("handbook", "138 log10(1.08 D/d)", 138 * math.log10(1.08 * line.ratio)),
+    ]
+    fill = math.sqrt(line.ep_r)
+    return [Formula(key, label, z0 / fill, z0 / fill / check.z0 - 1) for key, label, z0 in in_air]

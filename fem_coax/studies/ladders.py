@@ -1,0 +1,107 @@
+"""The sequences of meshes that a refinement study climbs."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import pairwise
+
+from fem_coax.errors import InputError, require_count
+from fem_coax.fem.energy import Bounds
+from fem_coax.fem.grid import first_grid
+from fem_coax.fem.meshed import require_solvable, solve_section
+from fem_coax.fem.solution import solve_on
+from fem_coax.fem.straight import straight_section
+from fem_coax.files import PathLike, naming
+from fem_coax.line import Line
+from fem_coax.mesh.clean import check_cells
+from fem_coax.mesh.enclose import contradictions
+from fem_coax.mesh.section import Section
+from fem_coax.mesh.subdivide import bent, subdivided
+from fem_coax.meshfile.load import Loaded
+
+MAX_GRID_ORDER = 12
+_MAX_GRID_UNKNOWNS = 300_000
+Plan = list[tuple[int, int]]  # for each level: how often the cells are halved, and the order
+
+
+@dataclass(frozen=True)
+class Step:
+    """One solved level. `h` is the square root of the mean area of a cell."""
+
+    h: float
+    order: int
+    dofs: int
+    bounds: Bounds
+    source: str | None = None
+
+
+def _on_section(section: Section, order: int, h: float, source: str | None = None) -> Step:
+    solution = solve_section(section, order)
+    return Step(h, order, solution.space.size, solution.bounds, source)
+
+
+def of_line(line: Line, plan: Plan, exact: bool) -> Iterator[Step]:
+    """Refine the solver's own first grid."""
+    grid = first_grid(line)
+    cells, (most_halvings, top_order) = math.prod(grid.shape), plan[-1]
+    require_count("the highest order", top_order, 1, MAX_GRID_ORDER)
+    if (unknowns := cells * 4**most_halvings * top_order**2) > _MAX_GRID_UNKNOWNS:
+        raise InputError(
+            f"the last level would have about {unknowns:,} unknowns; the limit is "
+            f"{_MAX_GRID_UNKNOWNS:,}. Use fewer levels or a lower order"
+        )
+    if not exact:
+        require_solvable(straight_section(grid), top_order)
+    area = (
+        line.width * line.height
+        - (4 - math.pi) * line.corner_radius**2
+        - math.pi * line.diameter**2 / 4
+    )
+    for halvings, order in plan:
+        grid = grid.bisected() if halvings else grid
+        h = math.sqrt(area / (cells * grid.copies)) / 2**halvings
+        if exact:
+            solution = solve_on(grid, order)
+            yield Step(h, order, solution.unknowns, solution.bounds)
+        else:
+            yield _on_section(straight_section(grid), order, h)
+
+
+def of_mesh(path: PathLike, loaded: Loaded, plan: Plan, exact: bool) -> Iterator[Step]:
+    """Refine a user's mesh, with new boundary nodes on its line if it has one."""
+    section, placed, (most_halvings, top_order) = loaded.section, loaded.placed, plan[-1]
+    require_solvable(section, top_order, 4**most_halvings)
+    h = math.sqrt(section.area / section.cells)
+    for halvings, order in plan:
+        section = solved = subdivided(section) if halvings else section
+        if placed:
+            # A boundary of even degree q moves C by h^(q + 2): keep that as small as h^(2 p).
+            section = bent(section, placed, max(4, min(2 * top_order, 6)))
+            solved = section if exact else bent(section, placed, 1)
+            with naming(f"{path}, with its boundary moved onto the line"):
+                check_cells(solved)
+        yield _on_section(solved, order, h / 2**halvings)
+
+
+def of_files(paths: list[PathLike], meshes: list[Loaded], order: int) -> Iterator[Step]:
+    """Solve each mesh as it is, from coarse to fine."""
+    files = sorted(zip(paths, (m.section for m in meshes)), key=lambda pair: pair[1].cells)
+    finest = files[-1][1]
+    require_solvable(finest, order)
+    for (one, coarse), (other, fine) in pairwise(files):
+        if coarse.cells == fine.cells:
+            raise InputError(f"{one} and {other} are the same level: each has {fine.cells:,} cells")
+    for path, section in files:
+        yield _on_section(section, order, math.sqrt(finest.area / section.cells), str(path))
+
+
+def common_line(paths: list[PathLike], meshes: list[Loaded]) -> Line | None:
+    """Return the line of the finest mesh, if the others are the same line."""
+    finest = max(range(len(meshes)), key=lambda k: meshes[k].section.cells)
+    line = meshes[finest].line
+    for path, loaded in zip(paths, meshes):
+        if bool(loaded.found) != bool(line) or (
+            line and loaded.found and contradictions(loaded.found, line)
+        ):
+            raise InputError(f"{path} and {paths[finest]} are not meshes of the same line")
+    return line

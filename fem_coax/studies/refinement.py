@@ -1,0 +1,156 @@
+"""Mesh-refinement studies of a line, of a mesh, or of several meshes."""
+
+import math
+import os
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from fem_coax import series
+from fem_coax.errors import InputError, require_count, require_positive
+from fem_coax.estimate import Estimate
+from fem_coax.files import PathLike
+from fem_coax.line import Line
+from fem_coax.mesh.build import Permittivity
+from fem_coax.meshfile.load import load
+from fem_coax.studies import ladders
+from fem_coax.studies.levels import Convergence, Level, analyse
+from fem_coax.studies.parallel import Progress
+from fem_coax.threads import one_thread
+from fem_coax.verdict import Verdict
+
+MAX_LEVELS = 12
+ORDER_SLACK = 0.1  # An observed order may fall short of the expected one by this fraction.
+
+
+@dataclass(frozen=True, kw_only=True)
+class Refinement(Convergence):
+    """A study of C/eps0. A level's value is the plain finite-element result, its upper bound.
+
+    `verdict` is disagree if a level with exact geometry does not hold the true value, and
+    unchecked if there is no true value.
+    """
+
+    verdict: Verdict
+    theoretical_order: int | None
+
+    def reaches(self, order: float) -> bool:
+        """Whether the values converge monotonically, at 90% of this order or faster."""
+        least = require_positive("the expected order", order) * (1 - ORDER_SLACK)
+        return self.behaviour == "monotone" and (self.observed_order or 0) >= least
+
+
+@one_thread()
+def refine(
+    line: Line | None = None,
+    *,
+    mesh: PathLike | Sequence[PathLike] = (),
+    order: int | None = None,
+    levels: int | None = None,
+    vary: str = "h",
+    geometry: str | None = None,
+    ep_r: Permittivity | None = None,
+    inner: str | int | None = None,
+    outer: str | int | None = None,
+    symmetry: int = 1,
+    progress: Progress | None = None,
+) -> Refinement:
+    """Solve on ever finer levels, and measure how the error falls.
+
+    Parameters
+    ----------
+    mesh
+        One file to refine, or several that are the levels as they stand. The keywords from
+        `ep_r` to `symmetry`, and `line` if it is given too, are those of `check_mesh`.
+    order
+        Of the elements, or of the first level if the order varies. Left out, 2, or else 1.
+    levels
+        Left out, 5 for a line in h, and otherwise 4.
+    vary
+        "h" halves every cell at each level; "order" raises the order by one.
+    geometry
+        "exact" (the default) follows the line's curves; "straight" joins vertices on them.
+
+    Examples
+    --------
+    >>> round(refine(Line.from_ratio(2), order=2).observed_order, 1)
+    4.0
+    """
+    paths = [mesh] if isinstance(mesh, str | os.PathLike) else list(mesh)
+    if vary not in ("h", "order"):
+        raise InputError(f"a study varies 'h' or 'order', not '{vary}'")
+    if geometry not in (None, "exact", "straight"):
+        raise InputError(f"the geometry must be 'exact' or 'straight', not '{geometry}'")
+    if len(paths) > 1 and (levels or geometry or vary != "h"):
+        raise InputError(
+            "several meshes are the levels as they stand: leave out levels, vary and geometry"
+        )
+    if not paths and (ep_r, inner, outer, symmetry) != (None, None, None, 1):
+        raise InputError("ep_r by region, inner, outer and symmetry need a mesh")
+    first = require_count(
+        "the order", 1 + (vary == "h") if order is None else order, 1, ladders.MAX_GRID_ORDER
+    )
+    count = len(paths) if len(paths) > 1 else 4 if paths or vary == "order" else 5
+    count = (
+        count if levels is None else require_count("the number of levels", levels, 2, MAX_LEVELS)
+    )
+    plan = [(k, first) if vary == "h" else (0, first + k) for k in range(count)]
+
+    meshes = [load(path, line, ep_r, inner, outer, symmetry) for path in paths]
+    for path, loaded in zip(paths, meshes):
+        if loaded.conflicts:
+            raise InputError(f"{path} is not the line given: {'; '.join(loaded.conflicts)}")
+    exact = geometry != "straight" and len(paths) < 2
+    theory = 2 * first if exact else 2
+    if len(meshes) > 1:
+        steps, line = ladders.of_files(paths, meshes, first), ladders.common_line(paths, meshes)
+        degree = min(block.kind.degree for each in meshes for block in each.section.blocks)
+        theory = min(2 * first, 2 * (degree // 2 + 1))
+    elif meshes:
+        steps, line = ladders.of_mesh(paths[0], meshes[0], plan, exact), meshes[0].line
+    elif line:
+        steps = ladders.of_line(line, plan, exact)
+    else:
+        raise InputError("give a line or a mesh to refine")
+
+    true = series.solve(line, 1e-12 if line.is_centred_square else 1e-10) if line else None
+    solved = []
+    for step in steps:
+        solved.append(_level(step, true))
+        if progress:
+            progress(len(solved), count)
+
+    notes = list(dict.fromkeys(note for loaded in meshes for note in loaded.notes))
+    verdict = Verdict.AGREE if true else Verdict.UNCHECKED
+    if true and exact and not paths and not all(_holds(level, true) for level in solved):
+        verdict = Verdict.DISAGREE
+        notes.append(
+            "A level's bounds miss the series' value: one of the two solvers is wrong here."
+        )
+    if vary == "h" and sum(not level.at_rounding for level in solved) < 3:
+        notes.append(
+            "An order needs three levels above rounding error: use more levels or a lower order."
+        )
+    study = analyse(solved, true, notes)
+    return Refinement(
+        **vars(study), verdict=verdict, theoretical_order=theory if true and vary == "h" else None
+    )
+
+
+def _holds(level: Level, true: Estimate) -> bool:
+    return true.overlaps(Estimate(level.value, level.lower or 0, level.upper or math.inf))
+
+
+def _level(step: ladders.Step, true: Estimate | None) -> Level:
+    bounds = step.bounds
+    error = bounds.upper - (true.value if true else bounds.lower)
+    noise = bounds.rounding + (true.width / 2 if true else 0)
+    return Level(
+        h=step.h,
+        value=bounds.upper,
+        lower=bounds.estimate.lower,
+        upper=bounds.estimate.upper,
+        dofs=step.dofs,
+        order=step.order,
+        source=step.source,
+        at_rounding=abs(error) <= 3 * noise * bounds.upper,
+    )

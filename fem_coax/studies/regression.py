@@ -1,0 +1,101 @@
+"""Regression against reference files."""
+
+import os
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from fem_coax.dimensions import LENGTH_NAMES
+from fem_coax.errors import InputError, require_within
+from fem_coax.files import PathLike
+from fem_coax.studies.cases import Case, judge_case
+from fem_coax.studies.parallel import Progress, run_all
+from fem_coax.studies.references import COLUMNS, Reference, read_reference
+from fem_coax.tables.table import NoHeaderError, Row, read_tables
+
+_TABLES, _PERHAPS_TABLES = (".csv", ".tsv", ".xlsx"), (".txt", ".dat")
+
+
+@dataclass(frozen=True)
+class Validation:
+    """Every row's outcome, in the order of the files and their rows."""
+
+    cases: tuple[Case, ...]
+    warnings: tuple[str, ...]
+
+    @property
+    def passed(self) -> int:
+        """The number of cases that passed."""
+        return sum(case.passed for case in self.cases)
+
+    @property
+    def failed(self) -> int:
+        """The number of all the others: failed, inconclusive or unreadable."""
+        return len(self.cases) - self.passed
+
+
+def validate(
+    paths: PathLike | Iterable[PathLike],
+    *,
+    rtol: float | None = None,
+    jobs: int | None = None,
+    progress: Progress | None = None,
+) -> Validation:
+    """Check every row of these reference files, and of those in these folders.
+
+    A bad row or file becomes a case with the status "error", unless there are no rows at all.
+    `rtol` is the tolerance of rows that have none; `jobs` and `progress` are those of `sweep`.
+    """
+    rtol = rtol if rtol is None else require_within("rtol", rtol, 0, 1)
+    work: list[tuple[Case, Reference | None]] = []
+    warnings = []
+    for path, is_sure in reference_files(paths):
+        try:
+            tables = read_tables(path, COLUMNS)
+            if not any(table.rows for table in tables):
+                raise InputError("it has a header but no cases")
+        except InputError as error:
+            if isinstance(error, NoHeaderError) and not is_sure:
+                warnings.append(f"{path}: skipped, as it has no header")
+            else:
+                work.append((Case(file=str(path), row=None, name="", message=str(error)), None))
+            continue
+        for table in tables:
+            file = f"{path}[{table.sheet}]" if len(tables) > 1 else str(path)
+            warnings += [f"{file}: {warning}" for warning in table.warnings]
+            work += [_job(file, row, path.parent, rtol) for row in table.rows]
+    if all(case.row is None for case, _ in work):
+        reasons = [f"{case.file}: {case.message}" for case, _ in work] + warnings
+        raise InputError(f"there are no cases to check: {'; '.join(reasons) or 'no file is given'}")
+    return Validation(tuple(run_all(judge_case, work, jobs, progress)), tuple(warnings))
+
+
+def reference_files(paths: PathLike | Iterable[PathLike]) -> Iterator[tuple[Path, bool]]:
+    """Yield each file, and whether it is surely meant as a reference."""
+    for path in map(Path, [paths] if isinstance(paths, str | os.PathLike) else paths):
+        found = [
+            file
+            for file in (sorted(path.rglob("*")) if os.path.isdir(path) else [])
+            if file.suffix.lower() in _TABLES + _PERHAPS_TABLES
+            and not any(part.startswith((".", "~$")) for part in file.relative_to(path).parts)
+        ]
+        if os.path.isdir(path) and not found:
+            raise InputError(
+                f"{path}: the folder has no reference files "
+                f"({', '.join(_TABLES + _PERHAPS_TABLES)})"
+            )
+        yield from [(file, file.suffix.lower() in _TABLES) for file in found] or [(path, True)]
+
+
+def _job(file: str, row: Row, folder: Path, rtol: float | None) -> tuple[Case, Reference | None]:
+    cells = row.cells
+    shape = [
+        f"{n} {cells[n]}"
+        for n in ("mesh", "ratio", *LENGTH_NAMES, "ep_r", "sleeve_ep_r")
+        if cells.get(n, "0") != "0"
+    ]
+    case = Case(file=file, row=row.line, name=cells.get("name") or ", ".join(shape))
+    try:
+        return case, read_reference(row, folder.absolute(), rtol)
+    except InputError as error:
+        return replace(case, message=str(error)), None

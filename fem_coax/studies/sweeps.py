@@ -1,0 +1,51 @@
+"""Cross-check many lines."""
+
+import math
+from collections.abc import Iterable
+from fractions import Fraction
+from functools import partial
+
+from fem_coax.compare import CrossCheck, cross_check
+from fem_coax.errors import InputError, require_positive
+from fem_coax.line import Line
+from fem_coax.studies.parallel import Progress, run_all
+
+MAX_POINTS = 1_000_000
+
+
+def sweep(
+    lines: Iterable[Line],
+    rtol: float | None = None,
+    *,
+    terms: int | None = None,
+    jobs: int | None = None,
+    progress: Progress | None = None,
+) -> list[CrossCheck]:
+    """Apply `cross_check` to each line, and return the results in the same order.
+
+    Parameters
+    ----------
+    jobs
+        The number of processes, -1 for all cores. Left out, it follows `joblib.parallel_config`.
+    progress
+        Called with the number of lines done, and of all.
+
+    Examples
+    --------
+    >>> [round(check.z0, 3) for check in sweep(map(Line.from_ratio, [2, 3]))]
+    [46.097, 70.413]
+    """
+    return run_all(partial(cross_check, rtol=rtol, terms=terms), list(lines), jobs, progress)
+
+
+def ratio_range(start: float, stop: float, step: float) -> list[float]:
+    """Return the ratios from `start` to `stop`, which is included, in exact decimal steps."""
+    Line.from_ratio(start)
+    if stop < start:
+        raise InputError(f"the range ends at {stop:g}, before it starts at {start:g}")
+    first, last, by = (Fraction(repr(x)) for x in (start, stop, require_positive("the step", step)))
+    if (steps := math.ceil((last - first) / by - Fraction(1, 10**6))) >= MAX_POINTS:
+        raise InputError(
+            f"the sweep has more than a million ({MAX_POINTS:,}) points: give a larger step"
+        )
+    return [*(float(first + k * by) for k in range(steps)), stop]
