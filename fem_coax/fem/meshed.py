@@ -7,12 +7,11 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.sparse import coo_array, csr_array
 from scipy.sparse.csgraph import reverse_cuthill_mckee
-from scipy.sparse.linalg import splu
 from skfem.quadrature import get_quadrature
 
 from fem_coax.arrays import BoolArray, ComplexArray, FloatArray
 from fem_coax.errors import InputError, require_count
-from fem_coax.fem import energy
+from fem_coax.fem import energy, sparse
 from fem_coax.fem.patches import MAX_ORDER, Patch, Space, space_on, unknowns
 from fem_coax.mesh.cells import Kind
 from fem_coax.mesh.section import Mark, Section
@@ -67,7 +66,7 @@ def solve_section(
 
     progress("Solving for the upper bound")
     lifts: list[FloatArray] = [on[Mark.WALL][patch.dofs].astype(float) for patch in patches]
-    weighted = [k * e for k, e in zip(matrices, ep_r)]
+    weighted: list[FloatArray] = [k * e for k, e in zip(matrices, ep_r)]
     potential = _minimise(space, weighted, lifts, on[Mark.ROD] | on[Mark.WALL])
 
     progress("Solving for the lower bound")
@@ -128,14 +127,13 @@ def _minimise(
     forces = np.concatenate([(k @ lift[..., None]).ravel() for k, lift in zip(matrices, lifts)])
     load = -np.bincount(np.concatenate([d.ravel() for d in dofs]), forces, space.size)
 
-    # SuperLU's minimum-degree ordering is slow and poor on a shuffled mesh unless it starts banded.
+    # Both solvers are far slower on a shuffled mesh unless its unknowns are first put in a band.
     free = reverse_cuthill_mckee(matrix, symmetric_mode=True)
     free = free[~held[free]]
     correction = np.zeros(space.size)
     if len(free):
-        matrix, options = matrix[free][:, free].T, {"SymmetricMode": True}
-        factors = splu(matrix, "MMD_AT_PLUS_A", diag_pivot_thresh=0, options=options)
-        correction[free] = factors.solve(load[free])
+        matrix = matrix[free][:, free]
+        correction[free] = sparse.solve(matrix, load[free], first_order=dofs[0].shape[1] <= 4)
     return [lift + correction[d] for lift, d in zip(lifts, dofs)]
 
 

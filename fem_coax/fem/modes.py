@@ -11,8 +11,8 @@ where k is the wavenumber in vacuum. With one dielectric a TE mode is always the
 import math
 
 import numpy as np
-from scipy.sparse import coo_array, csc_array
-from scipy.sparse.linalg import LinearOperator, eigsh, splu
+from scipy.sparse import coo_array, csr_array
+from scipy.sparse.linalg import LinearOperator, eigsh
 from skfem.assembly import Dofs
 
 from fem_coax.arrays import FloatArray, IntArray
@@ -20,6 +20,7 @@ from fem_coax.fem.assembly import ASSEMBLY_POINTS, stiffness
 from fem_coax.fem.element import element, factors, gauss
 from fem_coax.fem.grid import Grid, first_grid
 from fem_coax.fem.solution import cell_weights
+from fem_coax.fem.sparse import factorised
 from fem_coax.line import Line
 from fem_coax.threads import one_thread
 
@@ -43,11 +44,9 @@ def _lowest(grid: Grid, order: int) -> float:
     # A shift of the eigenvalues' own size, below zero, makes the Neumann problem definite.
     shift = -((line.diameter / max(line.width, line.height)) ** 2) / ep_r.max()
 
-    def smallest(a: csc_array, b: csc_array, count: int) -> FloatArray:
+    def smallest(a: csr_array, b: csr_array, count: int) -> FloatArray:
         start = np.random.default_rng(0).random(a.shape[0])
-        options = {"SymmetricMode": True}
-        lu = splu(a - shift * b, "MMD_AT_PLUS_A", diag_pivot_thresh=0, options=options)
-        inverse = LinearOperator(a.shape, lu.solve, dtype=float)
+        inverse = LinearOperator(a.shape, factorised(a - shift * b).solve, dtype=float)
         values, _ = eigsh(a, count, b, sigma=shift, OPinv=inverse, v0=start, tol=1e-10)
         return np.sort(values)
 
@@ -71,6 +70,6 @@ def _mass(grid: Grid, order: int) -> FloatArray:
     return (functions * area.reshape(-1, 1, len(weights) ** 2)) @ functions.T
 
 
-def _assembled(matrices: FloatArray, dofs: IntArray) -> csc_array:
+def _assembled(matrices: FloatArray, dofs: IntArray) -> csr_array:
     rows, columns = np.broadcast_arrays(dofs[:, :, None], dofs[:, None, :])
-    return coo_array((matrices.ravel(), (rows.ravel(), columns.ravel()))).tocsc()
+    return coo_array((matrices.ravel(), (rows.ravel(), columns.ravel()))).tocsr()

@@ -166,7 +166,7 @@ def _smoothed(
     spare = [placed.rod, *(2 * max(placed.line.width, placed.line.height) * 1j ** np.arange(4))]
     z = np.concatenate([fixed, free, spare])
     movable = np.arange(len(fixed), len(z) - len(spare))
-    for sweeps in (4, 4, 4, 0):
+    for sweeps in (4, 6, 0):
         triangles = Delaunay(np.column_stack([z.real, z.imag])).simplices
         triangles = triangles[triangles.max(axis=1) < len(z) - len(spare)]
         for _ in range(sweeps):

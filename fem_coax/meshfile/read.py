@@ -16,13 +16,22 @@ from fem_coax.mesh.raw import Group, RawMesh
 from fem_coax.mesh.section import MAX_CELLS
 from fem_coax.meshfile.abaqus import read_abaqus
 from fem_coax.meshfile.gmsh import read_gmsh
-from fem_coax.meshfile.quiet import formats_of, quietly
-from fem_coax.meshfile.tags import Tag, tags_of
+from fem_coax.meshfile.quiet import formats_of, quietly, watched
+from fem_coax.meshfile.tags import Tag, is_indicator, tags_of
 
 MAX_BYTES = 10**9
 # By the number of nodes. meshio keeps Gmsh's order of nodes, which VTK's Lagrange triangles share.
 _TRIANGLES = {3: Kind(3, 1), 6: Kind(3, 2), 10: Kind(3, 3), 15: Kind(3, 4)}
 _QUADS = {4: Kind(4, 1), 8: Kind(4, 2), 9: Kind(4, 2)}
+# The readers that loop for ever at an early end of file, and whether they take bytes.
+_ENDLESS = {
+    "ansys": True,
+    "mdpa": True,
+    "ply": True,
+    "nastran": False,
+    "off": False,
+    "tecplot": False,
+}
 # Where a format announces its number of elements.
 _COUNTS = {
     ".msh": rb"\$Elements\s*\n(?:\d+ (?=\d+ \d+ \d+\s*\n))?(\d+)[ \d]*\r?\n",
@@ -48,7 +57,9 @@ def read_mesh(name: PathLike) -> RawMesh:
         raise InputError(
             "it is not a mesh file that meshio reads, such as .msh, .vtu, .xdmf or .inp"
         )
-    with quietly(f"it is not a {' or '.join(formats)} mesh, or is damaged or cut short"):
+    with quietly(
+        f"it is not a mesh in the {' or '.join(formats)} format, or is damaged or cut short"
+    ):
         return _raw(*_read_as(path, formats[0]))
 
 
@@ -62,7 +73,8 @@ def _read_as(path: Path, name: str) -> tuple[meshio.Mesh, list[Tag]]:
     if name == "abaqus":
         return read_abaqus(path)
     # Not meshio.read, which prints what it tried and then exits.
-    mesh = reader_map[name](str(path))
+    with watched(path, binary=_ENDLESS.get(name, True)) as file:
+        mesh = reader_map[name](file if name in _ENDLESS else str(path))
     return mesh, tags_of(mesh)
 
 
@@ -121,9 +133,10 @@ def _raw(mesh: meshio.Mesh, tags: list[Tag]) -> RawMesh:
             if sum(map(len, parts)):
                 groups.append(Group(tag.name, tag.number, np.concatenate(parts).astype(np.int64)))
     names = {group.name for group in curves}
+    node_sets = {n: np.flatnonzero(v) for n, v in mesh.point_data.items() if is_indicator(n, v)}
     curves += [
         Group(n, None, np.asarray(p, dtype=int))
-        for n, p in mesh.point_sets.items()
+        for n, p in (node_sets | mesh.point_sets).items()
         if n not in names
     ]
     return RawMesh(

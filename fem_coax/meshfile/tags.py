@@ -33,6 +33,11 @@ class Tag:
     cells: dict[int, NDArray[Any]]
 
 
+def is_indicator(name: str, values: NDArray[Any]) -> bool:
+    """Whether an array of 0 and 1 marks a group by its name. meshio's own names have a colon."""
+    return values.dtype.kind in "iub" and ":" not in name and bool(np.isin(values, (0, 1)).all())
+
+
 def tags_of(mesh: meshio.Mesh) -> list[Tag]:
     """Return the groups in cell sets, in arrays of 0 and 1, and in one array of numbers."""
     tags = [
@@ -53,12 +58,11 @@ def tags_of(mesh: meshio.Mesh) -> list[Tag]:
         values = np.unique(np.concatenate(blocks))
         if [len(b) for b in blocks] != [len(b) for b in mesh.cells] or len(values) > _MOST_GROUPS:
             continue
-        is_integer = values.dtype.kind in "iub"
         if name.lower() in _NUMBERINGS and (values == values.round()).all():
             numberings[_NUMBERINGS.index(name.lower())] = values, blocks
-        elif is_integer and set(values.tolist()) <= {0, 1} and ":" not in name:
+        elif is_indicator(name, values):
             tags.append(Tag(name, None, {k: block == 1 for k, block in enumerate(blocks)}))
-        elif is_integer:
+        elif values.dtype.kind in "iu":
             numberings.setdefault(len(_NUMBERINGS), (values, blocks))
     if numberings:
         values, blocks = numberings[min(numberings)]

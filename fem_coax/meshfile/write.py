@@ -1,5 +1,6 @@
 """Write a line's mesh, with the groups `inner`, `outer`, `dielectric` and `sleeve`."""
 
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -44,7 +45,14 @@ _NUMBERED_BY = {
     "avsucd": "avsucd:material",
     "su2": "su2:tag",
 }
-_WITH_ARRAYS = ("vtu", "vtk", "vtk42", "vtk51", "xdmf", "med", "hmf")
+_WITH_ARRAYS = ("vtu", "vtk", "vtk42", "vtk51", "xdmf", "med")
+
+
+class _Block(meshio.CellBlock):  # type: ignore[misc]
+    """meshio's SU2 writer unpacks a block as the pair that it once was."""
+
+    def __iter__(self) -> Iterator[Any]:
+        return iter((self.type, self.data))
 
 
 def write_mesh(
@@ -85,7 +93,8 @@ def write_mesh(
     section = generate(line, min(size, SIZES_PER_SIDE * default), order, quads=cells == "quad")
     failure = f"cannot write {path}: the {name} format cannot hold {cells}s of order {order}"
     with writing(path) as scratch:
-        with quietly(failure):
+        # Some writers print numbers with repr, which NumPy 2 has changed.
+        with quietly(failure), np.printoptions(legacy="1.25"):
             meshio.write(scratch, _for_meshio(section, name), name, **_OPTIONS.get(name, {}))
         if name not in ("svg", *_OPTIONS, "vtu"):
             _require_whole(scratch, section, failure)
@@ -108,6 +117,9 @@ def _for_meshio(section: Section, name: str) -> meshio.Mesh:
     numbers = quadratic_numbers(section)[0] if degree == 2 else block.corners
     points = np.zeros((numbers.max() + 1, 3))
     points[numbers, 0], points[numbers, 1] = block.nodes.real, block.nodes.imag
+
+    if name == "nastran":  # meshio's writer needs a negative number to fit 16 characters.
+        points = np.char.mod("%.9e", points).astype(float)
 
     edges = [
         numbers[:, :sides],
@@ -147,11 +159,17 @@ def _for_meshio(section: Section, name: str) -> meshio.Mesh:
 
     # The other writers want one block for each type of cell.
     mesh.cells = [
-        meshio.CellBlock(t, np.vstack([d for u, d in parts.values() if u == t]))
+        _Block(t, np.vstack([d for u, d in parts.values() if u == t]))
         for t in (line_type, cell_type)
     ]
     tags = [np.concatenate(tags[:2]), np.concatenate(tags[2:])]
     mesh.cell_data = {_NUMBERED_BY.get(name, "group"): tags}
+    if name == "xdmf":  # Few readers take mixed cells, so its boundary groups are of nodes.
+        everywhere = np.arange(len(points))
+        mesh.point_data = {
+            g: np.isin(everywhere, parts.pop(g)[1]).astype(np.int32) for g in ("inner", "outer")
+        }
+        del mesh.cells[0], tags[0]
     if name in _WITH_ARRAYS:
         mesh.cell_data |= {g: [(t == _GROUPS[g][0]).astype(np.int32) for t in tags] for g in parts}
     return mesh

@@ -62,6 +62,8 @@ def mesh_screen(check: "MeshCheck", name: str) -> list[str]:
     errors = [
         ["discretisation error", f"at most {fraction(check.discretisation_error, signed=False)}"]
     ]
+    if check.order == 1:
+        errors.append(["plain first-order C/eps0", f"{check.fem.upper:.11g}"])
     if true and (geometry := check.geometry_error):
         span = " to ".join(dict.fromkeys(map(fraction, (geometry.lower, geometry.upper))))
         errors = [["true line's C/eps0", supported(true)], ["geometry error", span], *errors]

@@ -16,6 +16,7 @@ from fem_coax.studies.pictures import Picture
 from fem_coax.units import METRES
 
 _FIELD_LINES = 24  # a multiple of 8, so that each mirror sector has the same ones
+_METAL = "#c3c9d0"
 _MOST_EDGES = 60_000  # More would be a grey smear.
 
 
@@ -33,7 +34,7 @@ def cross_section_figure(picture: Picture, title: str, unit: str) -> Figure:
     left, right = figure.subplots(*((2, 1) if is_wide else (1, 2)))
 
     left.tripcolor(
-        triangles, field.ep_r, cmap="YlGn", vmin=0.85, vmax=3 * field.ep_r.max(), rasterized=True
+        triangles, field.ep_r, cmap="Greens", vmin=1, vmax=3 * field.ep_r.max(), rasterized=True
     )
     if len(field.edges) < _MOST_EDGES:
         edges = np.stack([field.edges.real, field.edges.imag], axis=-1) / scale
@@ -57,7 +58,7 @@ def cross_section_figure(picture: Picture, title: str, unit: str) -> Figure:
     _draw_difference(right, triangles, picture)
     for axes in (left, right):
         suffix = f" ({unit})" * bool(unit)
-        axes.set(aspect="equal", xlabel="x" + suffix, ylabel="y" + suffix)
+        axes.set(aspect="equal", facecolor=_METAL, xlabel="x" + suffix, ylabel="y" + suffix)
         axes.set(xlim=(z.real.min(), z.real.max()), ylim=(z.imag.min(), z.imag.max()))
     figure.suptitle(title, parse_math=False)
     return figure

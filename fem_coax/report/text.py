@@ -21,13 +21,15 @@ def plain(text: str) -> str:
 def supported(estimate: Estimate, most: int = 12) -> str:
     """Write a value so that the true one is within one unit of the last digit.
 
+    Where that leaves fewer than three digits or so, write the range.
+
     >>> supported(Estimate(8.17247, 8.1721, 8.1728))
     '8.172'
     """
     value = estimate.value
     doubt = max(estimate.upper - value, value - estimate.lower, 1e-300)
-    if not doubt < value / 20:
-        return f"{outward(estimate.lower, 3, up=False)} to {outward(estimate.upper, 3, up=True)}"
+    if not doubt < value / 500:
+        return f"{outward(estimate.lower, 4, up=False)} to {outward(estimate.upper, 4, up=True)}"
     place = max(math.ceil(math.log10(2 * doubt)), math.floor(math.log10(value)) + 1 - most)
     return f"{Decimal(value).quantize(Decimal(1).scaleb(place)):g}"
 

@@ -1,0 +1,30 @@
+"""Solve a large sparse positive definite system."""
+
+import numpy as np
+from scipy.sparse import csr_array
+from scipy.sparse.linalg import SuperLU, cg, splu
+
+from fem_coax.arrays import FloatArray
+
+MULTIGRID_FROM = 30_000  # unknowns: about where it overtakes SuperLU
+
+
+def factorised(matrix: csr_array) -> SuperLU:
+    """Factorise a symmetric matrix, with no pivoting and an ordering that keeps it sparse."""
+    return splu(matrix.T, "MMD_AT_PLUS_A", diag_pivot_thresh=0, options={"SymmetricMode": True})
+
+
+def solve(matrix: csr_array, load: FloatArray, *, first_order: bool) -> FloatArray:
+    """Solve directly or, for a large first-order system, by multigrid in linear time."""
+    if first_order and len(load) >= MULTIGRID_FROM:
+        from pyamg import ruge_stuben_solver
+
+        strength = "classical", {"theta": 0.25, "norm": "min"}
+        cycle = ruge_stuben_solver(
+            matrix, strength, ("RS", {"second_pass": True}), coarse_solver="splu"
+        )
+        # The error in energy is the square of the error in the solution.
+        solution, stalled = cg(matrix, load, rtol=1e-9, maxiter=100, M=cycle.aspreconditioner())
+        if not stalled:
+            return np.asarray(solution)
+    return np.asarray(factorised(matrix).solve(load))
