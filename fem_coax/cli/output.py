@@ -79,15 +79,18 @@ def progress_bar(title: str) -> Iterator[Callable[..., None]]:
     from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
 
     parts = TextColumn("{task.description}"), BarColumn(), TaskProgressColumn(), TimeElapsedColumn()
-    with Progress(
-        *parts, console=Console(file=sys.stderr), transient=True, redirect_stdout=False
-    ) as bar:
-        task = bar.add_task(title, total=None)
+    console = Console(file=sys.stderr)
+    bar = Progress(*parts, console=console, transient=True, redirect_stdout=False)
+    task = bar.add_task(title, total=None)
 
-        def update(done: int | str, total: int | None = None) -> None:
-            if isinstance(done, str):
-                bar.update(task, description=done, refresh=True)
-            else:
-                bar.update(task, completed=done, total=total)
+    def update(done: int | str, total: int | None = None) -> None:
+        bar.start()  # Only now: its thread must not be running while workers are forked.
+        if isinstance(done, str):
+            bar.update(task, description=done, refresh=True)
+        else:
+            bar.update(task, completed=done, total=total)
 
+    try:
         yield update
+    finally:
+        bar.stop()

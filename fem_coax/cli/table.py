@@ -17,6 +17,7 @@ from fem_coax.cli.options import (
     positive,
 )
 from fem_coax.cli.output import PICTURES, Report, check_outputs, progress_bar
+from fem_coax.cli.workers import workers
 from fem_coax.dimensions import Dimensions
 from fem_coax.errors import InputError
 from fem_coax.line import Line
@@ -61,7 +62,7 @@ def table(
         *(parse_number(*pair) for pair in ((start, "--from"), (stop, "--to"), (step, "--step")))
     )
     lines = [_line(dimensions, ratio) for ratio in ratios]
-    with progress_bar("Sweeping") as progress:
+    with progress_bar("Sweeping") as progress, workers(jobs, fork=True):
         checks = sweep(lines, tolerance, terms=terms, jobs=jobs, progress=progress)
 
     impedance = "z0_60_ohm" if classic else "z0_ohm"
@@ -73,9 +74,9 @@ def table(
         from fem_coax.report import charts, figures
 
         figures.save(charts.sweep_figure(checks, impedance), plot)
-    return Report(
-        studies.sweep_screen(checks, impedance), documents.of_sweep(checks, impedance)
-    ).show(json)
+    # A long sweep takes a while to format, so make only the form that is wanted.
+    document = documents.of_sweep(checks, impedance, with_rows=json)
+    return Report([] if json else studies.sweep_screen(checks, impedance), document).show(json)
 
 
 def _line(tube: Dimensions, ratio: float) -> Line:

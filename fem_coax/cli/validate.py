@@ -16,6 +16,7 @@ from fem_coax.cli.output import (
     progress_bar,
     warn,
 )
+from fem_coax.cli.workers import workers
 from fem_coax.units import parse_number
 
 _STATUS = {"failed": FAILED, "error": BAD_INPUT, "inconclusive": INCONCLUSIVE, "passed": OK}
@@ -52,7 +53,7 @@ def validate(
     inputs = [path for path, _ in regression.reference_files(paths)]
     check_outputs((junit, ()), (html, ()), (output, ()), inputs=inputs)
     tolerance = None if rtol is None else parse_number(rtol, "--rtol")
-    with progress_bar("Validating") as progress:
+    with progress_bar("Validating") as progress, workers(jobs):
         result = regression.validate(paths, rtol=tolerance, jobs=jobs, progress=progress)
 
     for warning in result.warnings:

@@ -9,7 +9,7 @@ from fem_coax.fem.solution import Solution, solve_on
 from fem_coax.line import Line
 from fem_coax.threads import one_thread
 
-MAX_CELLS = 1200
+MAX_CELLS = 2500
 MAX_STEPS = 14
 
 
@@ -37,7 +37,11 @@ def _refined(solution: Solution) -> Grid:
     worst = share >= share.max() / 30
 
     # The size of the two highest modes along an axis shows how much that axis leaves out.
-    charge = solution.bounds.upper / solution.grid.copies / solution.grid.ep_r[:, None, None]
+    charge = (
+        solution.bounds.upper
+        / solution.grid.copies
+        / solution.grid.ep_r.reshape(*share.shape, 1, 1)
+    )
     power = solution.coefficients[0] ** 2 + (charge * solution.coefficients[1]) ** 2
     in_s, in_theta = power[:, :, -2:].sum(axis=(2, 3)), power[..., -2:].sum(axis=(2, 3))
     columns = np.any(worst & (in_theta >= in_s / 4), axis=1)

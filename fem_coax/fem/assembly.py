@@ -8,6 +8,7 @@ Each term is a function of s times a function of theta, so a cell's matrix is a 
 Kronecker products of one-dimensional matrices. The tests hold it to a plain BilinearForm.
 """
 
+from collections.abc import Iterator
 from functools import cache
 
 import numpy as np
@@ -19,22 +20,22 @@ from fem_coax.fem.grid import Grid
 ASSEMBLY_POINTS = 4  # Gauss points beyond the order, along each axis
 
 
-def stiffness(grid: Grid, order: int) -> FloatArray:
-    """Return the matrix of each cell in vacuum, in the element's own order: [cell, i, j]."""
+def stiffness(grid: Grid, order: int) -> Iterator[FloatArray]:
+    """Yield the matrix of each cell in vacuum, in the element's own order.
+
+    They come one at a time because a stack of them would not stay in the processor's cache.
+    """
     shapes, _ = gauss(order, ASSEMBLY_POINTS)
     along_s, along_theta, reorder = _tables(order)
     s, (depth, slope) = grid.s_at(shapes.points), grid.layer(shapes.points)
-    ds, dtheta = np.diff(grid.s)[:, None], np.diff(grid.theta)[:, None, None]
+    ds, dtheta = grid.ds[:, None], grid.dtheta[:, None, None]
     one = np.ones_like(s)
 
     in_s = np.array([one / ds, s**2 / ds, -s, -s, one * ds]) @ along_s
     in_theta = np.array([dtheta / depth, dtheta * slope**2 / depth, slope, slope, depth / dtheta])
     in_theta = in_theta.reshape(5, -1, len(shapes.points)) @ along_theta
-    in_theta = in_theta.reshape(5, *grid.shape, -1)
-
-    products = in_s.transpose(1, 2, 0) @ in_theta.transpose(1, 2, 0, 3)
-    matrices: FloatArray = products.reshape(-1, reorder.size).take(reorder, axis=1)
-    return matrices
+    for cell in range(in_theta.shape[1]):
+        yield (in_s[:, cell % len(s)].T @ in_theta[:, cell]).take(reorder)
 
 
 @cache

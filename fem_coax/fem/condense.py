@@ -1,9 +1,10 @@
 """Minimise an energy by static condensation and a banded Cholesky factorisation."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.linalg.lapack import dpbsv
+from scipy.linalg.lapack import dpbsv, dposv
 
 from fem_coax.arrays import BoolArray, FloatArray, IntArray
 
@@ -50,10 +51,14 @@ class Condensed:
         return np.hstack([edge, -(self.interior @ edge[..., None])[..., 0]])
 
 
-def condense(matrices: FloatArray, dofs: IntArray, cell_sequence: IntArray) -> Condensed:
+def condense(matrices: Iterable[FloatArray], dofs: IntArray, cell_sequence: IntArray) -> Condensed:
     """Eliminate each cell's interior. `cell_sequence` lists the cells with neighbours close."""
-    n = dofs.shape[1]
-    interior = np.linalg.solve(matrices[:, n:, n:], matrices[:, n:, :n])
-    reduced = matrices[:, :n, :n] - matrices[:, :n, n:] @ interior
+    cells, n = dofs.shape
+    reduced, interior = np.empty((cells, n, n)), np.zeros((cells, (n // 4 - 1) ** 2, n))
+    for matrix, edge, inside in zip(matrices, reduced, interior):
+        if inside.size:
+            _, solved, failed = dposv(matrix[n:, n:], matrix[n:, :n], lower=True)
+            inside[:] = 0 if failed else solved
+        np.subtract(matrix[:n, :n], matrix[:n, n:] @ inside, out=edge)
     _, first_use = np.unique(dofs[cell_sequence], return_index=True)
     return Condensed(dofs, reduced, interior, np.argsort(first_use))

@@ -41,8 +41,10 @@ def integrals(gradients: ComplexArray, ep_r: FloatArray, dx: FloatArray) -> Floa
 
     `gradients` is [potential or flux, cell, point], each as x + iy; `dx` is [cell, point].
     """
-    potential, flux = ((gradients.real**2 + gradients.imag**2) * dx).sum(axis=-1)
-    product = ((gradients[0].conj() * gradients[1]).imag * dx).sum(axis=-1)
+    x, y = gradients.real, gradients.imag
+    x_dx, y_dx = x * dx, y * dx
+    potential, flux = np.vecdot(x, x_dx) + np.vecdot(y, y_dx)
+    product = np.vecdot(x[0], y_dx[1]) - np.vecdot(y[0], x_dx[1])
     return np.array([potential * ep_r, flux / ep_r, product])
 
 

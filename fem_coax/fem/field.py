@@ -38,8 +38,7 @@ def field_of_grid(solution: Solution) -> Field:
     lattice = (at.points[:, None] + 1j * at.points).ravel()
     edges = np.array([z[:, :, 0], z[:, :, -1], z[..., 0], z[..., -1]]).reshape(-1, steps + 1)
     values = solution.values(at, at).reshape(2, -1, len(lattice))
-    ep_r = np.tile(grid.ep_r, grid.shape[0])
-    part = _sampled(lattice, z, values, electric, solution.bounds.shares, ep_r)
+    part = _sampled(lattice, z, values, electric, solution.bounds.shares, grid.ep_r)
     direction = complex(math.cos(grid.theta[0]), math.sin(grid.theta[0]))
     return _whole([part], edges, grid.copies, (rod, direction))
 

@@ -22,6 +22,8 @@ _WIDEST_COLUMN = 0.8  # radians
 _ELLIPSE = 1.9  # the major axis, in column widths, that must be free of singularities
 _OUTER_ROW = 0.9  # in rho
 
+Layer = tuple[FloatArray, FloatArray]
+
 
 @dataclass(frozen=True)
 class Grid:
@@ -48,10 +50,21 @@ class Grid:
         """Which rows lie in the sleeve."""
         return self.s[:-1] < 0
 
-    @property
+    @cached_property
     def ep_r(self) -> FloatArray:
-        """The permittivity of each row."""
-        return np.where(self.in_sleeve, self.line.sleeve_ep_r or 1.0, self.line.ep_r)
+        """The permittivity of each cell, column after column."""
+        rows = np.where(self.in_sleeve, self.line.sleeve_ep_r or 1.0, self.line.ep_r)
+        return np.tile(rows, self.shape[0])
+
+    @property
+    def ds(self) -> FloatArray:
+        """The height of each row."""
+        return self.s[1:] - self.s[:-1]
+
+    @property
+    def dtheta(self) -> FloatArray:
+        """The width of each column."""
+        return self.theta[1:] - self.theta[:-1]
 
     @cached_property
     def mesh(self) -> MeshQuad:
@@ -63,20 +76,20 @@ class Grid:
         columns, rows = self.shape
         spokes = columns + (self.copies > 1)
         vertex = np.arange(spokes * (rows + 1)).reshape(spokes, -1)
-        here, ahead = vertex[:columns], np.roll(vertex, -1, axis=0)[:columns]
+        here, ahead = vertex[:columns], vertex[np.arange(1, columns + 1) % spokes]
         cells = np.array([here[:, :-1], here[:, 1:], ahead[:, 1:], ahead[:, :-1]])
         points = np.array([np.tile(self.s, spokes), np.repeat(self.theta[:spokes], rows + 1)])
         return MeshQuad(points, cells.reshape(4, -1))
 
     def s_at(self, x: FloatArray) -> FloatArray:
         """Return s at the fractions `x` of each row: [row, x]."""
-        return self.s[:-1, None] + np.diff(self.s)[:, None] * x
+        return self.s[:-1, None] + self.ds[:, None] * x
 
     def theta_at(self, y: FloatArray) -> FloatArray:
         """Return theta at the fractions `y` of each column: [column, y]."""
-        return self.theta[:-1, None] + np.diff(self.theta)[:, None] * y
+        return self.theta[:-1, None] + self.dtheta[:, None] * y
 
-    def layer(self, y: FloatArray) -> tuple[FloatArray, FloatArray]:
+    def layer(self, y: FloatArray) -> Layer:
         """Return d rho / ds and its derivative in theta: each [column, row, y]."""
         theta = self.theta_at(y)
         middles = (self.theta[:-1] + self.theta[1:]) / 2
@@ -85,6 +98,11 @@ class Grid:
         reach, slope = np.concatenate(parts, axis=1)[:, :, None]
         sleeve, log_core = self.in_sleeve[:, None], math.log(self.core)
         return np.where(sleeve, log_core, reach - log_core), np.where(sleeve, 0.0, slope)
+
+    def weights(self, layer: Layer, rule: FloatArray) -> FloatArray:
+        """Return d rho d theta for the tensor product of a rule's weights: [column, row, x, y]."""
+        in_s, in_theta = self.ds[:, None] * rule, layer[0] * self.dtheta[:, None, None] * rule
+        return in_s[:, :, None] * in_theta[:, :, None, :]
 
     def radius(self, x: FloatArray, y: FloatArray) -> FloatArray:
         """Return r on the tensor product of `x` and `y` in each cell: [column, row, x, y]."""

@@ -25,7 +25,7 @@ def loss_factors(line: Line) -> tuple[float, float]:
     rod = squared[:, 0, 0]
     wall = squared[:, -1, 1] * np.hypot(1, slope[:, -1]) / radius[:, -1, 1]
     scale = grid.copies * 2 / line.diameter / solution.bounds.upper**2
-    inner, outer = np.diff(grid.theta) @ np.array([rod, wall]) @ weights * scale
+    inner, outer = grid.dtheta @ np.array([rod, wall]) @ weights * scale
     return float(inner), float(outer)
 
 

@@ -19,7 +19,6 @@ from fem_coax.arrays import FloatArray, IntArray
 from fem_coax.fem.assembly import ASSEMBLY_POINTS, stiffness
 from fem_coax.fem.element import element, factors, gauss
 from fem_coax.fem.grid import Grid, first_grid
-from fem_coax.fem.solution import cell_weights
 from fem_coax.fem.sparse import factorised
 from fem_coax.line import Line
 from fem_coax.threads import one_thread
@@ -39,8 +38,8 @@ def cutoff_wavenumber(line: Line) -> tuple[float, float]:
 
 def _lowest(grid: Grid, order: int) -> float:
     dofs, line = Dofs(grid.mesh, element(order)), grid.line
-    cells, ep_r = dofs.element_dofs.T, np.tile(grid.ep_r, grid.shape[0])[:, None, None]
-    laplace, mass = stiffness(grid, order), _mass(grid, order)
+    cells, ep_r = dofs.element_dofs.T, grid.ep_r[:, None, None]
+    laplace, mass = np.array(list(stiffness(grid, order))), _mass(grid, order)
     # A shift of the eigenvalues' own size, below zero, makes the Neumann problem definite.
     shift = -((line.diameter / max(line.width, line.height)) ** 2) / ep_r.max()
 
@@ -65,7 +64,8 @@ def _mass(grid: Grid, order: int) -> FloatArray:
     i, j = factors(order)
     functions = (shapes.value[i, :, None] * shapes.value[j, None, :]).reshape(len(i), -1)
     area = (
-        cell_weights(grid, shapes.points, weights) * grid.radius(shapes.points, shapes.points) ** 2
+        grid.weights(grid.layer(shapes.points), weights)
+        * grid.radius(shapes.points, shapes.points) ** 2
     )
     return (functions * area.reshape(-1, 1, len(weights) ** 2)) @ functions.T
 

@@ -1,5 +1,6 @@
 """One solve on one grid: the potential, its conjugate flux function, and their bounds."""
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -11,9 +12,10 @@ from fem_coax.fem import energy
 from fem_coax.fem.assembly import ASSEMBLY_POINTS, stiffness
 from fem_coax.fem.condense import condense
 from fem_coax.fem.element import Samples, element, factors, gauss
-from fem_coax.fem.grid import Grid
+from fem_coax.fem.grid import Grid, Layer
 
 ENERGY_POINTS = 8  # Gauss points beyond the order, for the energies that are reported
+_ACROSS = np.linspace(0, 1, 5)
 
 
 @dataclass(frozen=True)
@@ -29,22 +31,23 @@ class Solution:
         """Evaluate both functions: [function, column, row, x, y]."""
         return x.value.T @ self.coefficients @ y.value
 
-    def gradients(self, x: Samples, y: Samples) -> ComplexArray:
+    def gradients(self, x: Samples, y: Samples, layer: Layer | None = None) -> ComplexArray:
         """Evaluate their gradients, as d/d rho + i d/d theta, in the same layout."""
         grid = self.grid
-        depth, slope = (a[:, :, None, :] for a in grid.layer(y.points))
-        by_s = x.slope.T @ self.coefficients @ y.value / np.diff(grid.s)[:, None, None]
-        by_theta = x.value.T @ self.coefficients @ y.slope
-        by_theta /= np.diff(grid.theta)[:, None, None, None]
-        by_rho = by_s / depth
-        return by_rho + 1j * (by_theta - grid.s_at(x.points)[:, :, None] * slope * by_rho)
+        depth, slope = (a[:, :, None, :] for a in layer or grid.layer(y.points))
+        by_rho = x.slope.T @ self.coefficients @ y.value / (grid.ds[:, None, None] * depth)
+        by_theta = x.value.T @ self.coefficients @ y.slope / grid.dtheta[:, None, None, None]
+        gradients = by_rho.astype(complex)
+        gradients.imag = by_theta - grid.s_at(x.points)[:, :, None] * slope * by_rho
+        return gradients
 
     def integrals(self, extra: int = ENERGY_POINTS) -> FloatArray:
         """Integrate each cell's energies with `extra` Gauss points beyond the order."""
         shapes, weights = gauss(self.order, extra)
-        dx = cell_weights(self.grid, shapes.points, weights).reshape(-1, len(weights) ** 2)
-        gradients = self.gradients(shapes, shapes).reshape(2, *dx.shape)
-        return energy.integrals(gradients, np.tile(self.grid.ep_r, self.grid.shape[0]), dx)
+        grid, layer = self.grid, self.grid.layer(shapes.points)
+        dx = grid.weights(layer, weights).reshape(-1, len(weights) ** 2)
+        gradients = self.gradients(shapes, shapes, layer).reshape(2, *dx.shape)
+        return energy.integrals(gradients, grid.ep_r, dx)
 
     @cached_property
     def bounds(self) -> energy.Bounds:
@@ -56,19 +59,15 @@ class Solution:
         """Return the relative change in C that rounding in the dimensions and map can cause."""
         # A surface misplaced by d changes C by at most about d / gap, or that times the contrast
         # where it parts two dielectrics. Here d is two roundings of the longest radius.
-        grid, ep_r = self.grid, self.grid.ep_r
-        depth, _ = grid.layer(np.linspace(0, 1, 5))
-        reach = np.exp(depth[:, -1])
-        contrast = ep_r.max() / ep_r.min()
-        return float(2 * energy.EPS * contrast * reach.max() / (reach.min() - 1))
-
-
-def cell_weights(grid: Grid, points: FloatArray, weights: FloatArray) -> FloatArray:
-    """Return d rho d theta at the tensor product of a rule with itself: [column, row, x, y]."""
-    depth, _ = grid.layer(points)
-    in_s = np.diff(grid.s)[:, None] * weights
-    in_theta = depth * np.diff(grid.theta)[:, None, None] * weights
-    return in_s[:, :, None] * in_theta[:, :, None, :]
+        depth, ep_r = self.grid.layer(_ACROSS)[0][:, -1], self.grid.ep_r
+        return float(
+            2
+            * energy.EPS
+            * ep_r.max()
+            / ep_r.min()
+            * math.exp(depth.max())
+            / math.expm1(depth.min())
+        )
 
 
 def solve_on(grid: Grid, order: int) -> Solution:
@@ -83,7 +82,7 @@ def solve_on(grid: Grid, order: int) -> Solution:
     first, last = (column == 0) & (j[:n] == 0), (column == columns - 1) & (j[:n] == 1)
     # The coefficients are not nodal values: the constant 1 is 1 at vertices and 0 elsewhere.
     one = (np.arange(n) < 4).astype(float)
-    ep_r = np.tile(grid.ep_r, columns)
+    ep_r = grid.ep_r
     potential = system.minimise(ep_r, one * wall, rod | wall)
     # On a ring the lift is a unit step across the first spoke, and only a constant is held.
     held = first | last if grid.copies > 1 else first & rod

@@ -16,7 +16,7 @@ def straight_section(grid: Grid) -> Section:
     marks[:, 0, 3], marks[:, -1, 1] = Mark.ROD, Mark.WALL
     if grid.copies > 1:
         marks[0, :, 0], marks[-1, :, 2] = Mark.FIRST_CUT, Mark.LAST_CUT
-    numbers, ep_r = np.arange(len(nodes)), np.tile(grid.ep_r, columns)
+    numbers, ep_r = np.arange(len(nodes)), grid.ep_r
     block = Block(Kind(4, 1), grid.mesh.t.T, nodes, numbers, marks.reshape(-1, 4), ep_r)
     check_cells(section := Section([block], grid.copies))
     return section

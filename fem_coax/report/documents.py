@@ -114,7 +114,7 @@ def sweep_values(check: CrossCheck, impedance: str) -> dict[str, float]:
     }
 
 
-def of_sweep(checks: Sequence[CrossCheck], impedance: str) -> Document:
+def of_sweep(checks: Sequence[CrossCheck], impedance: str, *, with_rows: bool) -> Document:
     """Describe a sweep."""
     rows = [
         {
@@ -123,6 +123,7 @@ def of_sweep(checks: Sequence[CrossCheck], impedance: str) -> Document:
             **{key: getattr(check, key) for key in ("verdict", "fem", "series", "notes")},
         }
         for check in checks
+        if with_rows
     ]
     return {
         "verdict": worst(*{check.verdict for check in checks}),

@@ -1,8 +1,6 @@
 """Run independent cases in order, here or through joblib."""
 
-import warnings
-from collections.abc import Callable, Generator, Sequence
-from contextlib import closing
+from collections.abc import Callable, Sequence
 from typing import TypeVar
 
 from fem_coax.errors import InputError, require_count
@@ -22,17 +20,18 @@ def run_all(
     """Return each case's result. `jobs` is -1 for all cores, or None to follow joblib's setting."""
     if jobs is not None and not require_count("the number of jobs", jobs, -1, MAX_JOBS):
         raise InputError("the number of jobs cannot be 0: give 1 or more, or -1 for all cores")
-    results: list[Result] = []
-    running: Generator[Result, None, None] = (solve(case) for case in cases)
-    if jobs != 1:
-        from joblib import Parallel, delayed
+    report = progress or (lambda done, total: None)
+    if jobs == 1:
+        results = []
+        for case in cases:
+            results.append(solve(case))
+            report(len(results), len(cases))
+        return results
 
-        running = Parallel(jobs, return_as="generator")(delayed(solve)(case) for case in cases)
-    # Closing the generator ends the workers, wherever an interruption finds us.
-    with warnings.catch_warnings(), closing(running):
-        warnings.filterwarnings("ignore", ".*adjusting the input task iterator")
-        for result in running:
-            results.append(result)
-            if progress:
-                progress(len(results), len(cases))
-    return results
+    from joblib import Parallel, delayed
+
+    class Reporting(Parallel):  # type: ignore[misc]
+        def print_progress(self) -> None:
+            report(self.n_completed_tasks, len(cases))
+
+    return list(Reporting(jobs)(delayed(solve)(case) for case in cases))
