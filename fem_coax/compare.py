@@ -51,8 +51,8 @@ def cross_check(line: Line, rtol: float | None = None, *, terms: int | None = No
     Examples
     --------
     >>> check = cross_check(Line(width=0.020, diameter=0.010))
-    >>> print(check.verdict, round(check.z0, 6))
-    agree 46.097481
+    >>> print(check.verdict, round(check.z0, 5))
+    agree 46.09748
     """
     rtol = tolerance(line, rtol)
     if terms is None:

@@ -143,7 +143,6 @@ def _winding(patch: Patch, inside: complex) -> FloatArray:
     Each corner takes the whole number of turns that brings its angle about the hole next to the
     first corner's. Two cells then differ by the same integer at both ends of their shared edge.
     """
-    # The file's own coordinates decide, so that a vertex has one angle in all of its cells.
     kind = patch.block.kind
     angles = np.angle(patch.block.nodes[:, : kind.sides] - inside)
     turns = np.rint((angles[:, :1] - angles) / math.tau)
@@ -157,9 +156,10 @@ def _winding(patch: Patch, inside: complex) -> FloatArray:
 
 
 def _point_in_hole(section: Section) -> complex:
-    """Return the middle of the hole's widest chord at half its height; it need not be convex."""
+    """Return the middle of the hole's widest chord at about half height; it need not be convex."""
     start, end = section.curve(Mark.ROD).T
-    y = (start.imag.min() + start.imag.max()) / 2
+    # An odd fraction: at a vertex's own height, rounding would decide which side it is on.
+    y = start.imag.min() + np.ptp(start.imag) * math.sqrt(0.23)
     cut = (start.imag > y) != (end.imag > y)
     start, run = start[cut], (end - start)[cut]
     chords = np.sort(start.real + run.real * (y - start.imag) / run.imag)

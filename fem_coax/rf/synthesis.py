@@ -54,7 +54,7 @@ def design(
     Examples
     --------
     >>> round(design(50, width=0.020).line.diameter, 7)
-    0.0093695
+    0.0093702
     """
     z0 = require_positive("the impedance", z0)
     family, tightest, loosest = _tubes(known) if "diameter" in known else _rods(known)

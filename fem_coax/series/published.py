@@ -35,7 +35,9 @@ def match(ratio: float, terms: int, ep_r: float = 1.0) -> Fit:
 
     matched = basis(wall((2 * np.arange(1, terms + 1) - 1) * math.pi / (8 * terms)))
     scale = np.abs(matched).max(axis=1)
-    b = np.linalg.solve(matched.T / scale, np.ones(terms)) / scale
+    # From about 30 terms the system is singular to double precision. Elimination then loses all
+    # but three digits; the singular value decomposition keeps six or more.
+    b = np.linalg.lstsq(matched.T / scale, np.ones(terms))[0] / scale
 
     checked = basis(wall(np.linspace(0, math.pi / 4, 16 * terms + 129)))
     # The n-th power carries n times the rounding of log r.

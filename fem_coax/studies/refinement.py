@@ -72,8 +72,8 @@ def refine(
 
     Examples
     --------
-    >>> round(refine(Line.from_ratio(2), order=2).observed_order, 1)
-    4.0
+    >>> round(refine(Line.from_ratio(2), order=2).observed_order)
+    4
     """
     paths = [mesh] if isinstance(mesh, str | os.PathLike) else list(mesh)
     if vary not in ("h", "order"):

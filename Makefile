@@ -1,0 +1,28 @@
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: demo test lint bench
+
+demo: .venv/with-base
+	$(BIN)/fem-coax check --side 20mm --diameter 10mm
+
+test: .venv/with-test
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 2
+
+lint: .venv/with-lint
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy --strict fem_coax
+	$(BIN)/lint-imports
+
+bench: .venv/with-bench
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python benchmarks/solvers.py docs/images/speed.png
+	$(BIN)/python benchmarks/processes.py
+
+$(BIN)/pip:
+	$(PYTHON) -m venv .venv
+
+# The package with one of its extras; "base" stands for none.
+.venv/with-%: pyproject.toml | $(BIN)/pip
+	$(BIN)/pip install --quiet --editable ".$(filter-out [base],[$*])"
+	touch $@

@@ -1,0 +1,20 @@
+// One quadrant of that line, in curved quadrilaterals.
+Point(1) = {0, 0, 0};
+Point(2) = {5, 0, 0};
+Point(3) = {10, 0, 0};
+Point(4) = {10, 10, 0};
+Point(5) = {0, 10, 0};
+Point(6) = {0, 5, 0};
+Line(1) = {2, 3};
+Line(2) = {3, 4};
+Line(3) = {4, 5};
+Line(4) = {5, 6};
+Circle(5) = {6, 1, 2};
+Curve Loop(1) = {1:5};
+Plane Surface(1) = {1};
+Recombine Surface{1};
+Physical Curve("inner") = {5};
+Physical Curve("outer") = {2, 3};
+Physical Surface("air") = {1};
+Mesh.MeshSizeMax = 1.6;
+Mesh.ElementOrder = 2;

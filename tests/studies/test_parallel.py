@@ -1,0 +1,79 @@
+import os
+import pty
+import select
+import signal
+import subprocess
+import sys
+import time
+
+import joblib
+import psutil
+import pytest
+from support import ROOT, SQUARES, holds
+
+from fem_coax import Line, sweep, validate
+
+
+def test_two_jobs_give_the_same_table_in_the_same_order():
+    command = [sys.executable, "-m", "fem_coax", "table", "--to", "3", "--json", "--jobs"]
+    one, two = (subprocess.run([*command, jobs], capture_output=True, check=True) for jobs in "12")
+    assert (one.stdout, one.stderr) == (two.stdout, two.stderr)
+
+
+def test_the_api_runs_on_a_dask_cluster():
+    from distributed import Client, LocalCluster
+
+    where = {
+        "host": "127.0.0.1",
+        "dashboard_address": None,
+        "scheduler_kwargs": {"dashboard_address": "127.0.0.1:0"},
+    }
+    seen = []
+    with (
+        LocalCluster(n_workers=1, threads_per_worker=2, **where) as cluster,
+        Client(cluster) as client,
+    ):
+        with joblib.parallel_config("dask"):
+            checks = sweep(
+                map(Line.from_ratio, SQUARES), progress=lambda *counts: seen.append(counts)
+            )
+            result = validate(ROOT / "validation" / "round_tube.csv")
+        assert all(client.run(lambda: "fem_coax.compare" in __import__("sys").modules).values())
+    assert all(
+        holds(check.fem, value) for check, value in zip(checks, SQUARES.values(), strict=True)
+    )
+    assert seen[-1] == (len(SQUARES), len(SQUARES))
+    assert (result.passed, result.failed) == (5, 0)
+
+
+@pytest.mark.parametrize("command", ["table --step 0.0001", "validate cases.csv"])
+def test_a_terminal_shows_progress_and_ctrl_c_leaves_nothing(tmp_path, command):
+    (tmp_path / "cases.csv").write_text("ratio,z0_ohm\n" + "2,46.1\n" * 20000)
+    ours, theirs = pty.openpty()
+    arguments = [sys.executable, "-m", "fem_coax", *command.split(), "--jobs", "2", "-o", "out.csv"]
+    environment = os.environ | {"TERM": "xterm"}
+    with subprocess.Popen(
+        arguments, cwd=tmp_path, stderr=theirs, env=environment, start_new_session=True
+    ) as program:
+        shown = b""
+        try:
+            while b"2%" not in shown:
+                assert select.select([ours], [], [], 60)[0]
+                shown += os.read(ours, 4096)
+            workers = psutil.Process(program.pid).children(recursive=True)
+        finally:
+            os.killpg(program.pid, signal.SIGINT)
+        while program.poll() is None:
+            if select.select([ours], [], [], 0.1)[0]:
+                shown += os.read(ours, 4096)
+    os.close(ours)
+    os.close(theirs)
+
+    def running():
+        return [w for w in workers if w.is_running() and w.status() != psutil.STATUS_ZOMBIE]
+
+    for _ in range(100):
+        time.sleep(0.1 * bool(running()))
+    assert (program.returncode, len(workers) >= 2, running()) == (130, True, [])
+    assert b"Traceback" not in shown
+    assert [path.name for path in tmp_path.iterdir()] == ["cases.csv"]

@@ -1,0 +1,150 @@
+import shutil
+from pathlib import Path
+
+import pytest
+from support import C2, MESHES, ROOT
+
+from fem_coax import fem, validate
+from fem_coax.quantities import scaled
+
+
+def run(cli, text, options=""):
+    Path("a.csv").write_text(text)
+    return cli(f"validate a.csv {options}")
+
+
+def test_the_projects_reference_files_all_pass():
+    result = validate(ROOT / "validation")
+    assert (result.passed, result.failed, result.warnings) == (197, 0, ())
+
+
+@pytest.mark.parametrize(
+    ("name", "old", "new", "row"),
+    [
+        ("square_coax.csv", "8.17247084772", "8.17247084773", "line 12 (ratio 2)"),
+        ("w9cf_table.csv", "9.45326", "9.45327", "line 3 (ratio 1.10000)"),
+    ],
+)
+def test_one_changed_digit_exits_1_and_names_the_row(cli, name, old, new, row):
+    outcome = run(cli, (ROOT / "validation" / name).read_text().replace(old, new))
+    assert outcome.status == 1
+    assert outcome.out.count("FAILED") == 1
+    assert f"FAILED a.csv, {row}" in outcome.out
+    assert f"expected {new}" in outcome.out
+
+
+@pytest.mark.parametrize(
+    ("columns", "cells", "options", "status"),
+    [
+        ("z0_ohm", "46.1", "", 0),  # The true value is 46.09748.
+        ("z0_ohm", "46.10", "", 0),
+        ("z0_ohm", "46.100", "", 1),
+        ("z0_ohm", "46.100", "--rtol 1e-4", 0),
+        ("z0_ohm", "46.1", "--rtol 1e-5", 1),
+        ("z0_ohm,rtol", "46.1,1e-5", "--rtol 1", 1),
+        ("z0_ohm,rtol", "46.100,0.01%", "", 0),
+        ("z0_ohm,atol", "46.1,0.003", "--rtol 0", 0),
+        ("z0_ohm,atol", "46.1,0.002", "", 1),
+        ("alpha,z0_60_ohm,Capacitance (pF/m)", "1.07861,46.12939,72.3606", "", 0),
+        ("alpha,z0_60_ohm,Capacitance (pF/m)", "1.07861,46.12939,72.3607", "", 1),
+    ],
+)
+def test_the_tolerance_is_the_rows_then_the_options_then_the_last_digit(
+    cli, columns, cells, options, status
+):
+    assert run(cli, f"ratio,{columns}\n2,{cells}\n", options).status == status
+
+
+@pytest.mark.parametrize(
+    ("ep_r", "column", "value", "cause"),
+    [
+        (1, "z0_ohm", 46.12939, "60 in place of 59.958"),
+        (1, "z0_60_ohm", 46.09748, "59.958 in place of"),
+        (2.1, "z0_ohm", 46.09748, "a missing sqrt(ep_r)"),
+        (1, "capacitance_pf_per_m", 7.23606e-11, "1000^-4"),
+        (1, "c_over_eps0", round(C2 / 4, 5), "a factor of 4"),
+        (1, "z0_ohm", 46.11, None),
+        (1, "z0_ohm", 51.234, None),
+    ],
+)
+def test_a_failure_names_a_cause_only_where_the_factor_gives_it_away(
+    cli, ep_r, column, value, cause
+):
+    outcome = run(cli, f"ratio,ep_r,{column}\n2,{ep_r},{value}\n")
+    assert outcome.status == 1
+    assert cause in outcome.out if cause else "likely cause" not in outcome.out
+
+
+def test_bad_rows_are_reported_by_line_and_hide_nothing(cli):
+    rows = ["2,46.1", "2,", "2,NaN", "0.5,46", "2,46,1", ",46.1", "3,70.4"]
+    outcome = run(cli, "\n".join(["ratio,z0_ohm", *rows]), "--json")
+    assert (outcome.status, outcome.json["passed"], outcome.json["failed"]) == (2, 2, 5)
+    causes = {3: "no expected value", 4: "finite", 5: "does not fit", 6: "3 cells", 7: "no line"}
+    errors = {case["row"]: case["message"] for case in outcome.json["cases"] if not case["passed"]}
+    assert errors.keys() == causes.keys()
+    assert all(causes[row] in message for row, message in errors.items())
+
+
+@pytest.mark.parametrize("text", ["", "ratio,z0_ohm\n", "ratio,z0_ohm\n# 2,46.1\n", "1,2\n3,4\n"])
+def test_no_cases_is_never_a_pass(cli, text):
+    assert run(cli, text).refused("no cases")
+
+
+def test_an_empty_folder_is_never_a_pass(cli):
+    assert cli("validate .").refused("no reference files")
+
+
+def test_a_bad_file_does_not_hide_the_others(cli):
+    outcome = run(cli, "ratio,z0_ohm\n2,46.1\n", "absent.csv")
+    assert outcome.status == 2
+    assert "1 passed, 1 failed" in outcome.out
+
+
+def test_an_unknown_column_is_warned_of_with_the_nearest(cli):
+    outcome = run(cli, "ratio,z0_ohm,alpah\n2,46.1,9\n")
+    assert outcome.status == 0
+    assert "'alpah' is unknown and ignored; the nearest is 'alpha'" in outcome.err
+
+
+def test_a_row_fails_if_the_solvers_disagree_however_loose_it_is(cli, monkeypatch):
+    sound = fem.solve
+    monkeypatch.setattr(fem, "solve", lambda *a: scaled(sound(*a), 1 + 1e-8))
+    assert run(cli, "ratio,z0_ohm\n2,46\n").status == 1
+
+
+def test_an_inconclusive_row_does_not_pass(cli):
+    assert run(cli, "ratio,c_over_eps0\n1.00000001,1.8e5\n").status == 3
+
+
+def test_a_mesh_is_found_beside_its_reference_file(tmp_path):
+    shutil.copy(MESHES / "sleeve.msh", tmp_path)
+    rows = ["sleeve.msh,ptfe=2.1,7.5206", "sleeve.msh,,7.5206", "absent.msh,,1"]
+    (tmp_path / "a.csv").write_text("\n".join(["mesh,ep_r,c_over_eps0", *rows]))
+    assert [case.status for case in validate(tmp_path).cases] == ["passed", "failed", "error"]
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        "",
+        "--rtol 1e-3",
+        "--classic --ep-r 2.1",
+        "--series w9cf --terms 3",
+        "--side 20mm --offset-x 1mm",
+        "--corner-radius 0.3",
+    ],
+)
+def test_a_baseline_is_one_command_and_outlives_a_better_solver(cli, options):
+    cli(f"table --from 1.5 --to 2 --step 0.25 -o a.csv {options}")
+    outcome = cli("validate a.csv --json")
+    assert (outcome.status, outcome.json["passed"], outcome.err) == (0, 3, "")
+
+
+def test_a_baseline_is_tight_enough_to_fail(cli):
+    cli("table --from 2 --to 2 -o a.csv")
+    assert run(cli, Path("a.csv").read_text().replace("46.09748023", "46.09748024")).status == 1
+
+
+def test_a_baseline_of_format_1_still_passes():
+    result = validate(ROOT / "tests" / "data" / "baselines")
+    assert (result.passed, result.failed, result.warnings) == (6, 0, ())

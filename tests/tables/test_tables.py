@@ -1,0 +1,126 @@
+import codecs
+import zipfile
+
+import openpyxl
+import pytest
+
+from fem_coax import InputError, validate
+from fem_coax.tables import sheets
+
+CLEAN = "name,side_mm,diameter_mm,z0_ohm\nGröße,20,10,46.10\nb,37.5,12.5,70.413\n"
+SEMICOLONS = CLEAN.replace(",", ";").replace(".", ",")
+FORMS = {
+    "byte-order mark": codecs.BOM_UTF8 + CLEAN.encode(),
+    "UTF-16": CLEAN.replace(",", "\t").encode("utf-16"),
+    "UTF-16 with no mark": CLEAN.encode("utf-16-be"),
+    "Windows-1252 and CRLF": CLEAN.replace("\n", "\r\n").encode("cp1252"),
+    "CR alone": CLEAN.replace("\n", "\r"),
+    "decimal commas": SEMICOLONS,
+    "Excel's hint": "sep=;\n" + SEMICOLONS,
+    "tabs and decimal commas": SEMICOLONS.replace(";", "\t"),
+    "quoted decimal commas": '"'
+    + SEMICOLONS.strip().replace(";", '","').replace("\n", '"\n"')
+    + '"',
+    "spaces": CLEAN.replace(",", " ").replace("_mm", " (mm)"),
+    "aligned": CLEAN.replace(",", "    ").replace("z0_ohm", "Z0 ohm"),
+    "NumPy's header": "# " + CLEAN.replace(",", " "),
+    "headers in words": CLEAN.replace(
+        "name,side_mm,diameter_mm,z0_ohm", " Name , SIDE [mm], Diameter (mm) ,Z0 (Ω)"
+    ),
+    "units in cells": "name,side,diameter,z0\nGröße,2cm,10 mm,46.10 ohm\nb,37.5mm,12.5mm,70.413\n",
+    "title and comments": 'Impedance by side, diameter\n\n# a "remark\n' + CLEAN + "% the end\n",
+    "empty rows and columns": "\n,,\n," + CLEAN.replace(",", ",,").replace("\n", ",\n,,,\n,"),
+    "exponents": CLEAN.replace("46.10", "4.610E+01").replace("12.5", "1.25E1"),
+    "a repeated header": CLEAN.replace("\nb", "\n" + CLEAN.splitlines()[0] + "\nb"),
+}
+
+
+def outcome(path, data=None):
+    if data is not None:
+        path.write_bytes(data if isinstance(data, bytes) else data.encode())
+    result = validate(path)
+    return [(case.name, case.status, case.comparisons) for case in result.cases], result.warnings
+
+
+@pytest.fixture(scope="module")
+def clean(tmp_path_factory):
+    cases, warnings = outcome(tmp_path_factory.mktemp("clean") / "a.csv", CLEAN)
+    assert [(name, status, c[0].tolerance) for name, status, c in cases] == [
+        ("Größe", "passed", 0.005),
+        ("b", "passed", 0.0005),
+    ]
+    return cases, warnings
+
+
+@pytest.mark.parametrize("form", FORMS)
+def test_a_table_as_people_save_it_gives_the_clean_result(tmp_path, clean, form):
+    assert outcome(tmp_path / "a.csv", FORMS[form]) == clean
+
+
+def workbook(path, last=70.413):
+    book = openpyxl.Workbook()
+    sheet = book.create_sheet("Cases")
+    for row in (
+        ["Title"],
+        [],
+        [None, "Name", "Side (mm)", "Diameter (mm)", "Z0"],
+        [None, "Größe", 20, 10, 46.1],
+        [None, "b", 37.5, "12.5", last],
+    ):
+        sheet.append(row)
+    sheet["E4"].number_format = "0.00"
+    book.save(path)
+    return path
+
+
+def test_so_does_a_workbook_with_the_zeros_that_it_shows(tmp_path, clean):
+    assert outcome(workbook(tmp_path / "a.xlsx")) == clean
+
+
+def test_a_formula_that_was_never_calculated_is_not_an_empty_cell(tmp_path):
+    case = validate(workbook(tmp_path / "a.xlsx", "=70+0.413")).cases[-1]
+    assert (case.row, case.status, case.message) == (
+        5,
+        "error",
+        "z0_ohm must be a number, not '=70+0.413'",
+    )
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ('ratio,z0_ohm\n"1,250",17.68\n', "ambiguous"),
+        ("ratio;z0_ohm\n1.000;418,7\n", "ambiguous"),
+        ("side_mm,diameter_mm,z0_ohm\n2cm,10,46.1\n", "its header says mm"),
+        ("side_mm,diameter,z0_ohm\n20,10,46.1\n", "side has a unit but diameter has none"),
+        ("name ratio z0_ohm\n2 46.1\n", "2 cells, but the header has 3"),
+        ("ratio,z0_ohm,alpha\n2,#DIV/0!,1.08\n", "must be a number"),
+    ],
+)
+def test_an_ambiguous_row_names_its_cause(tmp_path, text, cause):
+    (tmp_path / "a.csv").write_text(text)
+    assert cause in validate(tmp_path / "a.csv").cases[0].message
+
+
+@pytest.mark.parametrize(
+    ("data", "cause"),
+    [
+        (b"ratio,z0,z0_ohm\n2,1,1\n", "both give z0_ohm"),
+        (b'name,ratio,z0\n"a,2,46\nb,2,47\n', "line 2 cannot be read"),
+        (b"\xd0\xcf\x11\xe0 and so on", "old or protected Excel"),
+        (b"PK\3\4 and no more", "damaged"),
+        (b"ratio,z0\n" + b"2,46\n" * 1_002_000, "more than 1,000,000 rows"),
+    ],
+    ids=range(5),
+)
+def test_an_unreadable_file_names_its_cause(tmp_path, data, cause):
+    with pytest.raises(InputError, match=cause):
+        outcome(tmp_path / "a.csv", data)
+
+
+def test_a_workbook_is_measured_before_it_is_unpacked(tmp_path, monkeypatch):
+    with zipfile.ZipFile(workbook(tmp_path / "a.xlsx"), "a", zipfile.ZIP_DEFLATED) as archive:
+        archive.writestr("padding", bytes(3_000_000))
+    monkeypatch.setattr(sheets, "MAX_BYTES", 2_000_000)
+    with pytest.raises(InputError, match="unpacks to 3 MB"):
+        validate(tmp_path / "a.xlsx")
