@@ -11,6 +11,7 @@ from fem_coax.errors import InputError, require_within
 from fem_coax.line import MAX_EP_R
 from fem_coax.mesh.clean import Plane, clean
 from fem_coax.mesh.conductors import SECTORS, mark_conductors
+from fem_coax.mesh.mirrors import trued
 from fem_coax.mesh.raw import RawMesh, find_group
 from fem_coax.mesh.section import Mark, Section
 from fem_coax.mesh.topology import boundary_loops, edges_of
@@ -55,7 +56,9 @@ def build(
             named[mark] = np.isin(edges.start, vertices) & np.isin(edges.end, vertices)
     marks = section.by_block(mark_conductors(section, loops, named, symmetry))
     blocks = [replace(block, marks=m) for block, m in zip(section.blocks, marks)]
-    return Built(filled(Section(blocks, symmetry), permittivity), cleaned.plane, notes)
+    section = filled(Section(blocks, symmetry), permittivity)
+    section, moves = trued(section) if symmetry > 1 else (section, [])
+    return Built(section, cleaned.plane, notes + moves)
 
 
 def filled(section: Section, ep_r: FloatArray) -> Section:

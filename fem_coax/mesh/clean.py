@@ -98,7 +98,7 @@ def _plane_of(points: FloatArray) -> Plane:
     local = points - centre
     axes = np.linalg.eigh(local.T @ local)[1].T
     stray = np.abs(local @ axes[0])
-    if stray.max() > 1e-6 * extent.max():
+    if stray.max() > 1e-5 * extent.max():
         where = ", ".join(f"{x:.6g}" for x in points[stray.argmax()])
         raise InputError(
             f"the mesh is not planar: the node at ({where}) is {stray.max():.3g} off its plane"

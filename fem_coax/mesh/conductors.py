@@ -3,6 +3,7 @@
 import math
 
 import numpy as np
+from scipy.spatial import KDTree
 
 from fem_coax.arrays import BoolArray, ComplexArray, IntArray
 from fem_coax.errors import InputError
@@ -35,7 +36,11 @@ def mark_conductors(
                 "has one. A hole that is no conductor is a crack or a missing cell"
             )
         if symmetry != 1:
-            raise InputError(f"the mesh is a whole ring: leave out --symmetry {symmetry}")
+            raise InputError(
+                f"the mesh has a hole near {position(traces[1 - wall].mean())}, which a sector "
+                "cannot: "
+                f"if it is a whole ring, leave out --symmetry {symmetry}"
+            )
         marks[loops[wall]], marks[loops[1 - wall]] = Mark.WALL, Mark.ROD
 
     boundary = np.concatenate(loops)
@@ -61,6 +66,14 @@ def _sector(trace: ComplexArray, named: dict[Mark, BoolArray], symmetry: int) ->
         raise InputError(
             f"the mesh has no hole, and looks like {SECTORS[copies]} of a line: "
             f"give --symmetry {copies}"
+        )
+    start, length = trace[:, 0], np.abs(trace[:, -1] - trace[:, 0])
+    places = np.column_stack([start.real, start.imag])
+    apart = KDTree(places).query(places, 2)[0][:, 1] / np.minimum(length, np.roll(length, 1))
+    if apart.min() < 0.02:
+        raise InputError(
+            f"there is a crack at {position(start[apart.argmin()])}: two nodes there almost "
+            "coincide"
         )
     if symmetry == 1:
         raise InputError(

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from fem_coax.errors import InputError
-from fem_coax.line import Line
+from fem_coax.line import MAX_ASPECT, Line
 from fem_coax.mesh.placed import Placed
 from fem_coax.mesh.recognise import Recognised
 from fem_coax.mesh.section import Mark, Section
@@ -38,7 +38,7 @@ def contradictions(found: Recognised, given: Line) -> tuple[str, ...]:
     differences = []
     for name, value in ours.items():
         scale = min(value if name.endswith("diameter") else 1, 10 * line.clearance / short)
-        slack = _TYPED * (scale or 1) + 4 * found.stray / short
+        slack = _TYPED * (scale or 1) + 2 * found.stray / short
         if name == "long side":
             slack *= value
         if abs(value - theirs[name]) > slack:
@@ -85,6 +85,11 @@ def _stray(section: Section, placed: Placed, mark: Mark) -> tuple[float, float]:
 def _moved(line: Line, rod: float, wall: float, sleeve: float, more: bool) -> Line | None:
     """Move each curve outwards by its distance, for a line with `more` capacitance or less."""
     width, height = line.width + 2 * wall, line.height + 2 * wall
+    # At the limit on the aspect ratio, keep within it by a change that errs the same way.
+    if more:
+        width, height = min(width, MAX_ASPECT * height), min(height, MAX_ASPECT * width)
+    else:
+        width, height = max(width, height / MAX_ASPECT), max(height, width / MAX_ASPECT)
     radius = line.corner_radius and min(max(line.corner_radius + wall, 0), width / 2, height / 2)
     choices: list[dict[str, float | None]] = [{}]
     if line.sleeve_diameter and line.sleeve_ep_r:

@@ -22,6 +22,7 @@ SIZES_PER_SIDE = 12  # the default size is the short side over this
 _ROD_EDGES = 24  # at the default size
 _GROWTH = 0.3  # of the size, per distance from a fine feature
 _FINEST = 2e-6  # of the long side: Qhull squares coordinates, and cannot tell closer points apart
+_NO_FLAT = 1e-3  # of the corner radius: a shorter flat gets no edge of its own
 _SLANT = complex(0.5, math.sqrt(0.75))
 
 
@@ -49,8 +50,16 @@ class _Sizing:
         needs.append(0.8 * (core + np.abs(wall)) + _GROWTH * np.maximum(-core, 0))
         if radius := line.corner_radius:
             centre = complex(line.width / 2 - radius, line.height / 2 - radius)
-            beyond = np.abs(np.abs(z.real) + 1j * np.abs(z.imag) - centre) - radius
+            folded = np.abs(z.real) + 1j * np.abs(z.imag)
+            beyond = np.abs(folded - centre) - radius
             needs.append(0.4 * radius + _GROWTH * np.maximum(beyond, 0))
+            # So does the short flat of a tube that is nearly round.
+            flats = (2 * centre.real, 0.5j * line.height), (2 * centre.imag, line.width / 2)
+            needs += [
+                flat + _GROWTH * np.abs(folded - at)
+                for flat, at in flats
+                if flat > _NO_FLAT * radius
+            ]
         scale = min(1, self.size * SIZES_PER_SIDE / min(line.width, line.height))
         least: FloatArray = np.min(needs, axis=0) * scale
         return least
@@ -108,7 +117,7 @@ def _curves(placed: Placed) -> list[Callable[[FloatArray], ComplexArray]]:
     centres = [complex(x, y), complex(-x, y), complex(-x, -y), complex(x, -y)]
     for k, axis in enumerate((1, 1j, -1, -1j)):
         curves += [arc(placed.rod, d / 2, axis) for d in (line.diameter, line.sleeve_diameter) if d]
-        if abs(centres[k] - centres[k - 1]) > 1e-3 * radius:
+        if abs(centres[k] - centres[k - 1]) > _NO_FLAT * radius:
             curves.append(flat(centres[k - 1] + radius * axis, centres[k] + radius * axis))
         if radius:
             curves.append(arc(centres[k], radius, axis))

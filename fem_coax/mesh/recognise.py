@@ -45,12 +45,12 @@ class _Box:
     def stray(self, edges: ComplexArray) -> float:
         return float(np.abs(self.outside(edges[:, ::2])).max())
 
-    def fits(self, edges: ComplexArray, tolerance: float) -> bool:
+    def fits(self, edges: ComplexArray, tolerance: float, *, chords: bool = True) -> bool:
         """Whether the vertices lie on it, and each edge is a chord of it or follows it."""
         half = min(self.width, self.height) / 2
         chord = np.abs(edges[:, 1] - edges[:, ::2].mean(axis=1)) <= tolerance * half
         follows = np.abs(self.outside(edges[:, 1])) <= LENIENT * half
-        return self.stray(edges) <= tolerance * half and bool((chord | follows).all())
+        return self.stray(edges) <= tolerance * half and bool((chords & chord | follows).all())
 
 
 def recognise(section: Section, tolerance: float = STRICT) -> Recognised:
@@ -60,7 +60,9 @@ def recognise(section: Section, tolerance: float = STRICT) -> Recognised:
         for mark in (Mark.ROD, Mark.WALL, Mark.INTERFACE)
     }
     rod = _circle(curves[Mark.ROD])
-    if not rod.fits(curves[Mark.ROD], tolerance):
+    # Curved cells that leave a few long edges straight mean a polygon: it has nodes on its flats.
+    is_curved = all(block.kind.degree > 1 for block in section.blocks)
+    if not rod.fits(curves[Mark.ROD], tolerance, chords=not is_curved or len(curves[Mark.ROD]) > 8):
         raise UnknownShapeError("the rod is not round")
     tube = _tube(curves[Mark.WALL], tolerance)
     stray = max(rod.stray(curves[Mark.ROD]), tube.stray(curves[Mark.WALL]))

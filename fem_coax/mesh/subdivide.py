@@ -1,12 +1,12 @@
 """Split cells into smaller ones, and bend a mesh onto its line."""
 
 from dataclasses import replace
+from typing import Protocol
 
 import numpy as np
 
 from fem_coax.arrays import ComplexArray, FloatArray, IntArray
 from fem_coax.mesh.cells import Kind, cross
-from fem_coax.mesh.placed import Placed
 from fem_coax.mesh.section import Block, Mark, Section
 from fem_coax.mesh.topology import edges_of
 
@@ -16,6 +16,17 @@ _QUARTERS = {
     4: [[0, 4, 8, 7], [4, 1, 5, 8], [8, 5, 2, 6], [7, 8, 6, 3]],
 }
 _THIRDS = [[0, 3, 6, 5], [3, 1, 4, 6], [6, 4, 2, 5]]
+
+
+class Target(Protocol):
+    """Curves that marked edges should lie on."""
+
+    @property
+    def curves(self) -> list[Mark]:
+        """The marks that have a curve."""
+
+    def step_onto(self, mark: Mark, z: ComplexArray) -> ComplexArray:
+        """Return the shortest move that takes each point onto a curve."""
 
 
 def quadratic_numbers(section: Section, *, centres: bool = False) -> list[IntArray]:
@@ -57,32 +68,32 @@ def subdivided(section: Section, *, into_quads: bool = False) -> Section:
     return replace(section, blocks=blocks)
 
 
-def bent(section: Section, placed: Placed, degree: int) -> Section:
-    """Give the cells this degree, with every node of a marked edge on the line's own curve."""
+def bent(section: Section, target: Target, degree: int | None = None) -> Section:
+    """Put every node of a marked edge on its curve, in cells of this degree or of their own."""
     step = np.zeros(section.vertex_count, dtype=complex)
     for block in section.blocks:
-        for mark in placed.curves:
+        for mark in target.curves:
             cell, edge = np.nonzero(block.marks == mark)
             for corner in (edge, (edge + 1) % block.kind.sides):
-                step[block.corners[cell, corner]] = placed.step_onto(
+                step[block.corners[cell, corner]] = target.step_onto(
                     mark, block.nodes[cell, corner]
                 )
 
     blocks = []
     for old in section.blocks:
-        kind = replace(old.kind, degree=degree)
+        kind = replace(old.kind, degree=degree or old.kind.degree)
         hats, _ = Kind(kind.sides, 1).shapes(kind.nodes)
         block = replace(old, kind=kind, nodes=old.at(kind.nodes) + step[old.corners] @ hats)
         nodes = block.nodes.copy()
         for side in range(kind.sides):
-            for mark in placed.curves:
+            for mark in target.curves:
                 cells = np.flatnonzero(block.marks[:, side] == mark)
-                nodes[cells] += _bulge(block.take(cells), side, hats, placed, mark)
+                nodes[cells] += _bulge(block.take(cells), side, hats, target, mark)
         blocks.append(replace(block, nodes=nodes))
     return replace(section, blocks=blocks)
 
 
-def _bulge(block: Block, side: int, hats: FloatArray, placed: Placed, mark: Mark) -> ComplexArray:
+def _bulge(block: Block, side: int, hats: FloatArray, target: Target, mark: Mark) -> ComplexArray:
     """Spread an edge's move onto its curve smoothly over the cell, leaving the other edges."""
     a, b = hats[side], hats[(side + 1) % block.kind.sides]
     moved = a * b > 1e-12
@@ -92,6 +103,6 @@ def _bulge(block: Block, side: int, hats: FloatArray, placed: Placed, mark: Mark
     else:
         t, weight = b / np.where(moved, a + b, 1), a + b
     bulge: ComplexArray = (
-        placed.step_onto(mark, block.at(block.kind.edge(side, t))) * weight * moved
+        target.step_onto(mark, block.at(block.kind.edge(side, t))) * weight * moved
     )
     return bulge

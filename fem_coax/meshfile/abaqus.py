@@ -7,10 +7,12 @@ import meshio
 import numpy as np
 from meshio.abaqus._abaqus import abaqus_to_meshio_type
 
+from fem_coax.errors import InputError
 from fem_coax.meshfile.tags import Tag
 
 _SHAPES = {3: "triangle", 4: "quad", 6: "triangle6", 8: "quad8", 9: "quad9"}
 _PLANE = re.compile(r"(?:CP[SE]|DC2D|M3D|AC2D|EMC2D)([34689])[A-Z]*", re.IGNORECASE)
+_FIRST_ROW = re.compile(rf"type\s*=\s*({_PLANE.pattern}).*\n(\s*\d.*)", re.IGNORECASE)
 _KEYWORD = re.compile(
     r"^\*(element|elset)\s*,(.*)\n\s*([^*\d\s][^*]*)?", re.IGNORECASE | re.MULTILINE
 )
@@ -18,8 +20,12 @@ _KEYWORD = re.compile(
 
 def read_abaqus(path: Path) -> tuple[meshio.Mesh, list[Tag]]:
     """Read a file, with its element sets as groups."""
-    keywords = []
-    for keyword, options, names in _KEYWORD.findall(path.read_text(errors="replace")):
+    keywords, text = [], path.read_text(errors="replace")
+    for name, nodes, row in _FIRST_ROW.findall(text):
+        # Gmsh gives higher orders a first-order name, and meshio would cut their rows to fit it.
+        if (listed := len(re.findall(r"\d+", row)) - 1) > int(nodes):
+            raise InputError(f"its {name} elements list {listed} nodes: save this order as .msh")
+    for keyword, options, names in _KEYWORD.findall(text):
         pairs = (option.partition("=") for option in options.split(","))
         keywords.append(
             (keyword.lower(), {k.strip().lower(): v.strip() for k, _, v in pairs}, names)

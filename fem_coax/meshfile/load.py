@@ -12,7 +12,7 @@ from fem_coax.mesh.build import Permittivity, build, filled
 from fem_coax.mesh.clean import Plane
 from fem_coax.mesh.enclose import contradictions
 from fem_coax.mesh.placed import Placed
-from fem_coax.mesh.recognise import LENIENT, Recognised, UnknownShapeError, recognise
+from fem_coax.mesh.recognise import LENIENT, STRICT, Recognised, UnknownShapeError, recognise
 from fem_coax.mesh.section import Mark, Section
 from fem_coax.meshfile.read import read_mesh
 
@@ -88,17 +88,34 @@ def _as_given(loaded: Loaded, line: Line, inherits: bool) -> Loaded:
         return replace(loaded, found=found, line=line, conflicts=conflicts)
 
     scale = found.placed.line.diameter / line.diameter
-    if line.sleeve_diameter and inherits:
-        centres = np.concatenate([block.nodes.mean(axis=1) for block in section.blocks])
-        inside = np.abs(centres - found.placed.rod) < scale * line.sleeve_diameter / 2
-        loaded = replace(
-            loaded, section=filled(section, np.where(inside, line.sleeve_ep_r or 1, line.ep_r))
+    stray = found.stray / (found.placed.line.diameter / 2)
+    notes = loaded.notes + _scale_notes(line, scale)
+    if stray > STRICT:
+        notes += (
+            f"The boundary's vertices stray from the line by up to {stray:.2%} of the rod's "
+            "radius.",
         )
+    tolerance = max(STRICT, 2 * stray)
+    if line.sleeve_diameter and inherits:
+        reach = np.concatenate(
+            [
+                np.abs(b.nodes[:, : b.kind.sides] - found.placed.rod).max(axis=1)
+                for b in section.blocks
+            ]
+        )
+        inside = reach < scale * line.sleeve_diameter / 2 * (1 + tolerance)
+        section = filled(section, np.where(inside, line.sleeve_ep_r or 1, line.ep_r))
+        notes += (
+            f"The {inside.sum():,} cells within the sleeve's diameter were taken as the sleeve.",
+        )
+    loaded = replace(loaded, section=section, notes=notes)
     try:
-        found = recognise(loaded.section, LENIENT)
+        found = recognise(section, tolerance)
     except UnknownShapeError as reason:
         if line.sleeve_diameter:
-            return replace(loaded, line=line, conflicts=("it has no such sleeve",))
+            return replace(
+                loaded, line=line, conflicts=("it has no circle of edges at the sleeve's diameter",)
+            )
         return _unknown(loaded, reason)
 
     meshed = found.placed.line
@@ -106,8 +123,7 @@ def _as_given(loaded: Loaded, line: Line, inherits: bool) -> Loaded:
         sleeve = meshed.sleeve_diameter and meshed.sleeve_diameter / scale
         fill = meshed.ep_r if line.ep_r == 1 else line.ep_r
         line = replace(line, ep_r=fill, sleeve_diameter=sleeve, sleeve_ep_r=meshed.sleeve_ep_r)
-    notes = loaded.notes + _scale_notes(line, scale)
-    return Loaded(loaded.section, loaded.plane, notes, found, line, contradictions(found, line))
+    return replace(loaded, found=found, line=line, conflicts=contradictions(found, line))
 
 
 def _scale_notes(line: Line, scale: float) -> tuple[str, ...]:

@@ -1,5 +1,6 @@
 """Read any plane mesh that meshio can, into plain arrays."""
 
+import io
 import mmap
 import re
 from pathlib import Path
@@ -58,7 +59,8 @@ def read_mesh(name: PathLike) -> RawMesh:
             "it is not a mesh file that meshio reads, such as .msh, .vtu, .xdmf or .inp"
         )
     with quietly(
-        f"it is not a mesh in the {' or '.join(formats)} format, or is damaged or cut short"
+        f"it is not a mesh in the {' or '.join(formats)} format, is damaged or cut short, or has "
+        "cells that meshio does not know"
     ):
         return _raw(*_read_as(path, formats[0]))
 
@@ -74,7 +76,12 @@ def _read_as(path: Path, name: str) -> tuple[meshio.Mesh, list[Tag]]:
         return read_abaqus(path)
     # Not meshio.read, which prints what it tried and then exits.
     with watched(path, binary=_ENDLESS.get(name, True)) as file:
-        mesh = reader_map[name](file if name in _ENDLESS else str(path))
+        source: object = file if name in _ENDLESS else str(path)
+        if name == "nastran" and b"BEGIN BULK" not in (data := path.read_bytes()):
+            if b"ENDDATA" not in data:
+                raise EOFError("it has no ENDDATA")
+            source = io.StringIO(f"BEGIN BULK\n{file.read()}")  # which Gmsh leaves out
+        mesh = reader_map[name](source)
     return mesh, tags_of(mesh)
 
 

@@ -78,7 +78,7 @@ def of_mesh(path: PathLike, loaded: Loaded, plan: Plan, exact: bool) -> Iterator
             # A boundary of even degree q moves C by h^(q + 2): keep that as small as h^(2 p).
             section = bent(section, placed, max(4, min(2 * top_order, 6)))
             solved = section if exact else bent(section, placed, 1)
-            with naming(f"{path}, with its boundary moved onto the line"):
+            with naming(f"{path} is too coarse to bend onto its line; start from a finer mesh"):
                 check_cells(solved)
         yield _on_section(solved, order, h / 2**halvings)
 

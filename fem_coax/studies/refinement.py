@@ -106,7 +106,12 @@ def refine(
         degree = min(block.kind.degree for each in meshes for block in each.section.blocks)
         theory = min(2 * first, 2 * (degree // 2 + 1))
     elif meshes:
-        steps, line = ladders.of_mesh(paths[0], meshes[0], plan, exact), meshes[0].line
+        # New nodes go on the line as recognised, so that is the one that the levels tend to.
+        placed = meshes[0].placed
+        steps, line = (
+            ladders.of_mesh(paths[0], meshes[0], plan, exact),
+            placed.line if placed else None,
+        )
     elif line:
         steps = ladders.of_line(line, plan, exact)
     else:

@@ -21,6 +21,10 @@ def hanging():
     return np.append(Z, (Z[a] + Z[b]) / 2), np.vstack([np.delete(CELLS, INNER, axis=0), halves])
 
 
+def gaping():
+    return ring(np.append(circle(16), 1 - 1e-4j), np.append(square(16), 2 - 1e-4j), 5, closed=False)
+
+
 def cracked():
     """A ring cut open along one spoke, whose two sides have their nodes in different places."""
     z, cells = ring(np.append(circle(16), 1), np.append(square(16), 2), 5, closed=False)
@@ -34,6 +38,7 @@ FAULTS = {
     "node 4 has a NaN": moved(3, np.nan),
     "hanging node or a crack at \\(1.5, 0\\)": hanging(),
     "hanging node or a crack": cracked(),
+    "crack at .* almost coincide": gaping(),
     "2 holes": (Z, np.delete(CELLS, INNER, axis=0)),
     "2 disconnected pieces": (np.append(Z, Z + 10), np.vstack([CELLS, CELLS + len(Z)])),
     "touches itself": (Z, CELLS[1:]),

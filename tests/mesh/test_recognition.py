@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from scipy.spatial.transform import Rotation
 from support import C2, MESHES, ROOT, SLEEVED, circle, holds, ring, saved, square
 
-from fem_coax import Line, check_mesh, meshcheck, series
+from fem_coax import Line, check_mesh, meshcheck, series, write_mesh
 from fem_coax.quantities import scaled
 
 SOURCES = {
@@ -112,7 +112,7 @@ def test_a_dielectric_that_is_no_sleeve_is_unchecked(tmp_path):
         ("--side 20mm --diameter 5mm", 1, "a radius typed for a diameter"),
         ("--ratio 2.01", 1, "not the line given"),
         ("--side 20 --diameter 10 --offset-x 0.1", 1, "offset"),
-        ("--side 20 --diameter 10 --sleeve-diameter 14 --sleeve-ep-r 2", 1, "no such sleeve"),
+        ("--side 20 --diameter 10 --sleeve-diameter 14 --sleeve-ep-r 2", 1, "no circle of edges"),
         ("--rtol 0.01", 0, "second-order"),
         ("--rtol 0.005", 3, "total error may reach 7.3e-03"),
     ],
@@ -157,3 +157,48 @@ def test_the_bracket_catches_a_fault_in_either_solver(monkeypatch):
         with monkeypatch.context() as patch:
             patch.setattr(module, name, faulty)
             assert check_mesh(MESHES / "quadratic_v22.msh").verdict == "disagree"
+
+
+@pytest.mark.parametrize("shift", np.arange(1, 9) * 0.1j)
+def test_vertices_level_with_the_rods_centre_do_not_upset_the_lower_bound(tmp_path, shift):
+    z, cells = ring(circle(12, 0.8), square(12))
+    centred, moved = (check_mesh(saved(tmp_path / "a.vtu", z + s, cells)).fem for s in (0, shift))
+    assert moved.lower == pytest.approx(centred.lower, rel=1e-12)
+
+
+def test_a_sector_whose_angle_has_few_digits_is_made_exact(tmp_path):
+    arc = np.exp(1j * np.linspace(0, 0.7854, 65))
+    rough, exact = (
+        check_mesh(saved(tmp_path / "a.vtu", *ring(z, 2 * z, 8, closed=False)), symmetry=8)
+        for z in (arc, circle(512)[:65])
+    )
+    assert "exact symmetry lines" in rough.notes[0]
+    assert rough.c_over_eps0 == pytest.approx(exact.c_over_eps0, rel=1e-8)
+
+
+def test_a_rough_rod_agrees_only_with_a_diameter_within_its_vertices(tmp_path):
+    rod = 1.008 * circle(48).real + 0.992j * circle(48).imag
+    path = saved(tmp_path / "a.vtu", *ring(rod, square(48)))
+    assert "stray from the line by up to 0.80%" in check_mesh(path, Line.from_ratio(2)).notes[0]
+    assert check_mesh(path, Line(width=4, diameter=2.03)).verdict == "disagree"
+
+
+def test_a_given_sleeve_takes_no_cell_from_outside_its_chords(tmp_path):
+    z, cells = ring(circle(12), circle(12, 2), 2)
+    z[1::3] *= 1.98 / 1.5
+    line = Line(width=4, corner_radius=2, diameter=2, sleeve_diameter=3.96, sleeve_ep_r=2)
+    assert "The 24 cells within" in check_mesh(saved(tmp_path / "a.vtu", z, cells), line).notes[0]
+
+
+def test_a_hexagon_with_second_order_nodes_on_its_flats_is_not_round(tmp_path):
+    z, cells = ring(circle(6), circle(6, 3))
+    nodes = np.hstack([z[cells], (z[cells] + np.roll(z[cells], -1, axis=1)) / 2])
+    path = saved(
+        tmp_path / "a.vtu", nodes.ravel(), np.arange(nodes.size).reshape(-1, 6), "triangle6"
+    )
+    assert check_mesh(path).verdict == "unchecked"
+
+
+def test_the_widest_tube_still_has_both_sides_of_its_bracket(tmp_path):
+    write_mesh(Line(width=2000, height=20, diameter=10), tmp_path / "a.vtu", size=10, order=2)
+    assert check_mesh(tmp_path / "a.vtu").series.width < 1e-4

@@ -206,6 +206,17 @@ def test_real_gmsh_exports_keep_a_region_that_is_in_two_groups(gmsh, tmp_path, n
     assert check.c_over_eps0 == pytest.approx(6.121431684471, rel=1e-4)
 
 
+def test_gmshs_nastran_is_read_and_its_misnamed_abaqus_cells_are_refused(gmsh, tmp_path):
+    gmsh.open(str(ROOT / "meshes" / "square.geo"))
+    gmsh.model.mesh.generate(2)
+    gmsh.write(str(tmp_path / "a.bdf"))
+    assert check_mesh(tmp_path / "a.bdf", Line.from_ratio(2)).verdict == "agree"
+    gmsh.model.mesh.setOrder(3)
+    gmsh.write(str(tmp_path / "a.inp"))
+    with pytest.raises(InputError, match="CPS3 elements list 10 nodes"):
+        check_mesh(tmp_path / "a.inp")
+
+
 def test_single_precision_coordinates_are_close_enough(tmp_path):
     mesh = meshio.gmsh.read(MESHES / "metres_shifted.msh")
     meshio.Mesh(mesh.points.astype("f4"), mesh.cells).write(tmp_path / "a.vtu")

@@ -10,6 +10,7 @@ LINE = Line.from_ratio(2)
 OTHERS = [
     Line(width=20, corner_radius=10, diameter=6, offset_x=3, offset_y=-4),
     Line(width=20, height=50, corner_radius=10, diameter=6, offset_y=11),
+    Line(width=20, corner_radius=9.9, diameter=10),
     Line.from_ratio(1.001),
     Line.from_ratio(1000),
 ]
@@ -66,8 +67,10 @@ def test_real_gmsh_opens_it_with_its_groups(gmsh, tmp_path, cells, order, file_f
         "sleeve": np.pi * (36 - 6.25) * 1e-6,
         "dielectric": (520 - 16 + 4 * np.pi - 36 * np.pi) * 1e-6,
     }
-    # A polygon of 24 edges has 1.14% less area than its circle.
-    assert sizes == pytest.approx(expected, rel=0.0115 if order == 1 else 1e-4)
+    # A polygon of 24 edges has 0.29% less length and 1.14% less area than its circle, and Gmsh
+    # measures even a curved edge by its chord.
+    assert sizes == pytest.approx(expected, rel=0.0115 if order == 1 else 0.0029)
+    assert order == 1 or sizes["sleeve"] == pytest.approx(expected["sleeve"], rel=1e-4)
 
 
 def test_half_the_size_gives_about_four_times_the_cells(tmp_path):
