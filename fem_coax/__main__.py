@@ -10,9 +10,12 @@ def main() -> None:
     # collections of garbage while modules load.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     gc.set_threshold(200_000)
-    from fem_coax.cli.app import run
+    try:
+        from fem_coax.cli.app import run
 
-    status = run()
+        status = run()
+    except KeyboardInterrupt:
+        status = 130
     gc.freeze()
     raise SystemExit(status)
 

@@ -1,5 +1,6 @@
 """Derive a line's capacitance twice, and judge the two."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -8,7 +9,7 @@ from fem_coax.estimate import Estimate
 from fem_coax.line import Line, tolerance
 from fem_coax.quantities import derive, scaled
 from fem_coax.series.fit import fit_published
-from fem_coax.series.published import DIVERGES_BELOW
+from fem_coax.series.published import DIVERGES_BELOW, rounding
 from fem_coax.verdict import Checked, Verdict, common, hull, judge, worst
 
 
@@ -23,8 +24,11 @@ class CrossCheck(Checked):
     terms: int | None  # of the published method, if it stood in for the default series
 
     def series_value(self, quantity: str = "c_over_eps0") -> float:
-        """Return a quantity by the series alone: with `terms`, the published method's own value."""
-        return derive(quantity, self.series, self.series_air, self.line.ratio).value
+        """Return a quantity by the series alone: with `terms`, the published method's own value.
+
+        That is NaN where the method has diverged to a negative capacitance, or past three digits.
+        """
+        return own_value(self, quantity).value
 
     def _capacitances(self) -> tuple[Estimate, Estimate]:
         return self._joined(self.fem, self.series), self._joined(self.fem_air, self.series_air)
@@ -72,6 +76,18 @@ def cross_check(line: Line, rtol: float | None = None, *, terms: int | None = No
         terms=terms,
         notes=tuple(_reasons(verdict, line, by_fem, by_series, rtol, terms)),
     )
+
+
+def own_value(check: CrossCheck, quantity: str) -> Estimate:
+    """Return a quantity by the series. The published method's is bounded by its rounding alone."""
+    pair = [check.series, check.series_air]
+    if check.terms is not None:
+        doubt = rounding(check.line.ratio, check.terms)
+        pair = [
+            scaled(Estimate(1 if doubt < 1e-3 else math.nan, 1 - doubt, 1 + doubt), e.value)
+            for e in pair
+        ]
+    return derive(quantity, pair[0], pair[1], check.line.ratio)
 
 
 def filled_and_air(line: Line, solve: Callable[[Line], Estimate]) -> tuple[Estimate, Estimate]:

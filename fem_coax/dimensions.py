@@ -59,6 +59,9 @@ def read_dimensions(typed: Mapping[str, Quantity]) -> Dimensions:
             raise InputError(
                 f"{label} is a plain number, and cannot have the unit '{quantity.unit}'"
             )
+        if name == "side" and quantity.number <= 0:
+            shown = f"{float(quantity.number):g} {quantity.unit}".strip()
+            raise InputError(f"the side must be positive, not {shown}")
         values[name] = in_metres(quantity, label)
 
     # Zero is the same in every unit.

@@ -122,10 +122,15 @@ def room(width: float, height: float, corner_radius: float, x: float, y: float) 
     return min(width / 2 - abs(x), height / 2 - abs(y))
 
 
-def tolerance(line: Line, rtol: float | None) -> float:
-    """Return the widest acceptable interval: `rtol`, or the default that suits the line."""
+def require_line(line: object) -> None:
+    """Refuse anything but a `Line`, such as a bare ratio."""
     if not isinstance(line, Line):
         raise InputError(f"expected a Line, such as Line.from_ratio(2), not {line!r}")
+
+
+def tolerance(line: Line, rtol: float | None) -> float:
+    """Return the widest acceptable interval: `rtol`, or the default that suits the line."""
+    require_line(line)
     if rtol is None:
         return 1e-10 if line.is_centred_square else 1e-8
     return require_positive("rtol", rtol)

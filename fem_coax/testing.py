@@ -1,7 +1,7 @@
 """Hold another solver's number to the cross-checked one, in its own test suite."""
 
 from fem_coax.compare import cross_check
-from fem_coax.errors import require_within
+from fem_coax.errors import InputError, require_within
 from fem_coax.line import Line
 from fem_coax.studies.cases import compare
 from fem_coax.verdict import Verdict
@@ -24,7 +24,10 @@ def assert_close(value: float, line: Line, *, quantity: str = "c_over_eps0", rto
         raise AssertionError(
             f"no reference for {line}: the cross-check is {check.verdict}. " + " ".join(check.notes)
         )
-    value = float(value)
+    try:
+        value = float(value)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"the value must be a number, not {value!r}") from error
     result = compare(quantity, value, rtol * true.value, check)
     if not result.passed:
         raise AssertionError(

@@ -28,6 +28,9 @@ HERTZ = {prefix + "hz": Fraction(1000**k) for k, prefix in enumerate(("", "k", "
 _DECIMAL = r"(?:\d[\d.,]*|[.,]\d+)(?:e[+-]?\d+)?"
 _FRACTION = r"(?:(?P<whole>\d+)[ -]+)?(?P<over>\d+)/(?P<under>\d+)"
 _QUANTITY = re.compile(rf"(?P<sign>[+-]?)(?:{_FRACTION}|(?P<decimal>{_DECIMAL}))\s*(?P<unit>\D*)")
+_RAISED = re.compile(
+    "[\u00b2\u00b3\u00b9\u2070-\u2089]"
+)  # digits that folding would bring into line
 _THOUSANDS = re.compile(r"[1-9]\d{0,2},\d{3}")
 
 
@@ -38,6 +41,10 @@ class Quantity:
     number: Fraction
     unit: str
     last_digit: float
+
+    def without_percent(self) -> "Quantity":
+        """Turn a percentage into a plain fraction, and leave anything else."""
+        return Quantity(self.number / 100, "", self.last_digit / 100) if self.unit == "%" else self
 
 
 def normalised(text: str) -> str:
@@ -52,7 +59,7 @@ def parse_quantity(text: str, name: str, *, decimal_comma: bool = False) -> Quan
     plain = normalised(text)
     if re.match(r"[+-]?(nan|inf|\N{INFINITY})", plain):
         raise InputError(f"{name} must be a finite number, not '{text}'")
-    if len(plain) > 200 or not (match := _QUANTITY.fullmatch(plain)):
+    if len(plain) > 200 or _RAISED.search(text) or not (match := _QUANTITY.fullmatch(plain)):
         raise InputError(f"{name} must be a number, not '{text[:50]}'")
     if decimal := match["decimal"]:
         if _THOUSANDS.fullmatch(decimal) and not decimal_comma:
@@ -82,6 +89,11 @@ def parse_number(text: str, name: str, *, decimal_comma: bool = False) -> float:
     if quantity.unit:
         raise InputError(f"{name} must be a plain number, not '{text}'")
     return float(quantity.number)
+
+
+def parse_fraction(text: str, name: str) -> float:
+    """Read a plain number or a percentage."""
+    return parse_number(text.rstrip().removesuffix("%"), name) / (100 if "%" in text else 1)
 
 
 def in_metres(length: Quantity, name: str) -> float:

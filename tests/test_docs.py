@@ -33,7 +33,9 @@ def same_output(shown, found):
     return shown[::2] == found[::2] and all(map(same_number, shown[1::2], found[1::2]))
 
 
-@pytest.mark.parametrize("page", [p for p in PAGES if BLOCK.search(p.read_text())], ids=lambda p: p.name)
+@pytest.mark.parametrize(
+    "page", [p for p in PAGES if BLOCK.search(p.read_text())], ids=lambda p: p.name
+)
 def test_a_pages_examples_print_what_it_shows(page, cli, pytester):
     shutil.copytree(ROOT / "meshes", "meshes")
     names = {}
@@ -61,9 +63,13 @@ def test_the_comparison_notices_a_changed_digit_or_word():
     assert not same_output("...\n2 agree", "table\n2 disagree")
 
 
-@pytest.mark.parametrize("page", [*PAGES, *ROOT.glob("[mv]*/README.md")], ids=lambda p: str(p.relative_to(ROOT)))
+@pytest.mark.parametrize(
+    "page", [*PAGES, *ROOT.glob("[mv]*/README.md")], ids=lambda p: str(p.relative_to(ROOT))
+)
 def test_every_link_leads_somewhere(page):
     for target, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", page.read_text()):
         assert (path := page.parent / (target or page.name)).exists()
         if anchor:
-            assert anchor in re.findall(r"^#+-(.*)", path.read_text().lower().replace(" ", "-"), re.MULTILINE)
+            assert anchor in re.findall(
+                r"^#+-(.*)", path.read_text().lower().replace(" ", "-"), re.MULTILINE
+            )

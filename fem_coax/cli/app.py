@@ -2,15 +2,29 @@
 
 import io
 import sys
-from typing import Annotated
+from collections import Counter
+from typing import Annotated, Any
 
 import typer
+from typer.core import TyperCommand
 
 from fem_coax import __version__
 from fem_coax.cli import check, design, gci, mesh, refine, table, touchstone, validate
 from fem_coax.cli.options import with_groups
 from fem_coax.cli.output import BAD_INPUT, warn
 from fem_coax.errors import InputError
+
+
+class _Command(TyperCommand):
+    """Refuses an option that is given twice, where the last would silently win."""
+
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        *_, seen = self.make_parser(ctx).parse_args(list(args))
+        for option, count in Counter(seen).items():
+            if count > 1 and not (option.multiple or getattr(option, "is_flag", False)):
+                raise InputError(f"{option.opts[-1]} is given more than once")
+        return super().parse_args(ctx, args)
+
 
 app = typer.Typer(add_completion=False, context_settings={"help_option_names": ["-h", "--help"]})
 for command in (
@@ -23,7 +37,7 @@ for command in (
     gci.gci,
     validate.validate,
 ):
-    app.command()(with_groups(command))
+    app.command(cls=_Command)(with_groups(command))
 
 
 @app.callback(invoke_without_command=True)

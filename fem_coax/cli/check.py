@@ -14,7 +14,7 @@ from fem_coax.cli.options import (
     SeriesOptions,
     given,
     option,
-    positive,
+    read_rtol,
     refuse_without,
 )
 from fem_coax.cli.output import PICTURES, Report, check_outputs, progress_bar
@@ -60,7 +60,7 @@ def check(
     from fem_coax.studies.formulas import formulas
 
     check_outputs((plot, PICTURES), (field, [".vtu"]), inputs=[mesh] if mesh else [])
-    tolerance, terms = positive(rtol, "--rtol"), method.published_terms()
+    tolerance, terms = read_rtol(rtol), method.published_terms()
     if mesh:
         refuse_without("a line, not --mesh", frequency=frequency, series=terms, **given(loss))
         shape, ep_r = line.with_mesh()

@@ -9,7 +9,7 @@ from fem_coax.cli.options import (
     LossOptions,
     Rtol,
     option,
-    positive,
+    read_rtol,
 )
 from fem_coax.cli.output import Report
 from fem_coax.errors import InputError
@@ -46,7 +46,7 @@ def design(
         step = 1e-4 if dimensions.unit else None
         result = synthesis.design(
             parse_impedance(z0, "--z0"),
-            rtol=positive(rtol, "--rtol"),
+            rtol=read_rtol(rtol),
             step=step,
             **dimensions.values,
         )

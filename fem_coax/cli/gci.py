@@ -45,4 +45,4 @@ def gci(
         file, shape, quantity=(quantity or "c_over_eps0").lower(), dimension=dimension
     )
     status = Report(studies.convergence_screen(study), vars(study)).show(json)
-    return INCONCLUSIVE if study.behaviour == "diverging" else status
+    return status or INCONCLUSIVE * (study.behaviour == "diverging")

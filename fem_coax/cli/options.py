@@ -12,7 +12,7 @@ from typer import Option
 from fem_coax.dimensions import Dimensions, read_dimensions
 from fem_coax.errors import InputError, require_positive
 from fem_coax.line import Line
-from fem_coax.units import parse_number, parse_permittivities, parse_quantity
+from fem_coax.units import parse_fraction, parse_number, parse_permittivities, parse_quantity
 
 _LINE, _MESH, _LOSS, _SOLVE = "The line", "A mesh", "Loss", "The solvers"
 
@@ -35,6 +35,11 @@ Rtol = Annotated[
         _SOLVE,
     ),
 ]
+
+
+def read_rtol(text: str | None) -> float | None:
+    """Read --rtol, as a number or a percentage, if it is given."""
+    return None if text is None else require_positive("--rtol", parse_fraction(text, "--rtol"))
 
 
 def positive(text: str | None, name: str) -> float | None:

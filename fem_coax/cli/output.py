@@ -24,6 +24,7 @@ STATUS = {
     Verdict.INCONCLUSIVE: INCONCLUSIVE,
 }
 PICTURES = (".png", ".svg", ".pdf")
+TABLES = (".csv", ".txt", ".dat")
 _WRAP = textwrap.TextWrapper(
     96, subsequent_indent="  ", break_on_hyphens=False, break_long_words=False
 )
@@ -32,6 +33,16 @@ _WRAP = textwrap.TextWrapper(
 def warn(message: str, kind: str = "Warning") -> None:
     """Print one line on stderr."""
     typer.echo(f"{kind}: {plain(message)}", err=True)
+
+
+def _print(text: str) -> None:
+    """Write to stdout. A reader that leaves early, as `head` does, must not change the status."""
+    try:
+        typer.echo(text)
+    except OSError as error:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # for the flush at exit
+        if not isinstance(error, BrokenPipeError):
+            raise InputError(f"cannot write the output: {error.strerror}") from error
 
 
 @dataclass(frozen=True)
@@ -49,13 +60,13 @@ class Report:
 
             for note in notes:
                 warn(note, "Note")
-            typer.echo(dumps(self.document))
+            _print(dumps(self.document))
         else:
             # Plain text, so that nothing in it can be taken for markup.
             lines = [plain(line) for line in self.screen]
             lines = [typer.style(x, bold=True) if x.startswith("Verdict:") else x for x in lines]
             lines += [""] * bool(notes) + [_WRAP.fill(f"Note: {plain(note)}") for note in notes]
-            typer.echo("\n".join(lines))
+            _print("\n".join(lines))
         return STATUS[self.document.get("verdict", Verdict.AGREE)]
 
 

@@ -16,7 +16,7 @@ from fem_coax.cli.options import (
     positive,
     refuse_without,
 )
-from fem_coax.cli.output import FAILED, PICTURES, Report, check_outputs, progress_bar
+from fem_coax.cli.output import FAILED, PICTURES, TABLES, Report, check_outputs, progress_bar
 from fem_coax.report.text import describe
 
 
@@ -56,7 +56,7 @@ def refine(
     from fem_coax.studies import refinement
 
     paths, expected = [*(mesh or []), *(files or [])], positive(expect_order, "--expect-order")
-    check_outputs((output, ()), (plot, PICTURES), inputs=paths)
+    check_outputs((output, TABLES), (plot, PICTURES), inputs=paths)
     if paths:
         (shape, ep_r), title = line.with_mesh(), ", ".join(map(str, paths))
     else:

@@ -14,9 +14,9 @@ from fem_coax.cli.options import (
     Rtol,
     SeriesOptions,
     option,
-    positive,
+    read_rtol,
 )
-from fem_coax.cli.output import PICTURES, Report, check_outputs, progress_bar
+from fem_coax.cli.output import PICTURES, TABLES, Report, check_outputs, progress_bar
 from fem_coax.cli.workers import workers
 from fem_coax.dimensions import Dimensions
 from fem_coax.errors import InputError
@@ -50,11 +50,11 @@ def table(
     from fem_coax.report import documents, spreadsheets, studies
     from fem_coax.studies.sweeps import ratio_range, sweep
 
-    check_outputs((output, ()), (plot, PICTURES))
+    check_outputs((output, TABLES), (plot, PICTURES))
     if tube.ratio or tube.diameter:
         raise InputError("the sweep sets the ratio and the diameter: use --from, --to and --step")
     tolerance, terms, dimensions = (
-        positive(rtol, "--rtol"),
+        read_rtol(rtol),
         method.published_terms(),
         tube.dimensions(),
     )

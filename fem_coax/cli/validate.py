@@ -11,13 +11,14 @@ from fem_coax.cli.output import (
     FAILED,
     INCONCLUSIVE,
     OK,
+    TABLES,
     Report,
     check_outputs,
     progress_bar,
     warn,
 )
 from fem_coax.cli.workers import workers
-from fem_coax.units import parse_number
+from fem_coax.units import parse_fraction
 
 _STATUS = {"failed": FAILED, "error": BAD_INPUT, "inconclusive": INCONCLUSIVE, "passed": OK}
 
@@ -51,8 +52,8 @@ def validate(
     from fem_coax.studies import regression
 
     inputs = [path for path, _ in regression.reference_files(paths)]
-    check_outputs((junit, ()), (html, ()), (output, ()), inputs=inputs)
-    tolerance = None if rtol is None else parse_number(rtol, "--rtol")
+    check_outputs((junit, ()), (html, ()), (output, TABLES), inputs=inputs)
+    tolerance = None if rtol is None else parse_fraction(rtol, "--rtol")
     with progress_bar("Validating") as progress, workers(jobs):
         result = regression.validate(paths, rtol=tolerance, jobs=jobs, progress=progress)
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from fem_coax.files import PathLike, naming
-from fem_coax.line import Line
+from fem_coax.line import Line, require_line
 from fem_coax.mesh.build import Permittivity, build, filled
 from fem_coax.mesh.clean import Plane
 from fem_coax.mesh.enclose import contradictions
@@ -44,6 +44,8 @@ def load(
     progress: Callable[[str], None] = lambda _: None,
 ) -> Loaded:
     """Read, check and recognise a mesh. With no `ep_r`, it takes the dielectrics of `line`."""
+    if line is not None:
+        require_line(line)
     inherits = ep_r is None
     if line and inherits and line != line.in_air():
         ep_r = line.ep_r

@@ -10,7 +10,7 @@ from meshio._helpers import _writer_map
 
 from fem_coax.errors import InputError, require_count, require_positive
 from fem_coax.files import PathLike, writable, writing
-from fem_coax.line import Line
+from fem_coax.line import Line, require_line
 from fem_coax.mesh.build import build
 from fem_coax.mesh.generate import SIZES_PER_SIDE, generate
 from fem_coax.mesh.quality import Quality, quality
@@ -78,6 +78,7 @@ def write_mesh(
     file_format
         One of meshio's names. Left out, it follows the file's ending, and .msh is Gmsh 2.2.
     """
+    require_line(line)
     require_count("the order of a written mesh", order, 1, 2)
     if cells not in ("triangle", "quad"):
         raise InputError(f"the cells must be 'triangle' or 'quad', not '{cells}'")

@@ -109,7 +109,7 @@ def design_screen(design: "Design", found: str, unit: str) -> list[str]:
         describe(design.line, unit, 7),
         *line_screen(design.check, unit)[1:],
         "",
-        f"Change in Z0 with {show(design.step, 4)} more",
+        f"Change in Z0 with {Dimensions({}, unit and 'mm').show(design.step, 4)} more",
         *columns(rows),
     ]
 

@@ -2,16 +2,18 @@
 
 import csv
 import io
+import math
 from collections.abc import Iterable, Sequence
 from dataclasses import MISSING, fields
 
 from fem_coax.compare import CrossCheck
+from fem_coax.errors import InputError
 from fem_coax.files import PathLike, write_text
 from fem_coax.line import LENGTHS, Line
 from fem_coax.report.documents import sweep_values
 from fem_coax.report.text import outward, plain
 from fem_coax.studies.levels import Convergence
-from fem_coax.studies.regression import Validation
+from fem_coax.studies.regression import RESULT_COLUMNS, Validation
 
 Record = dict[str, object]
 
@@ -24,6 +26,8 @@ def write_csv(path: PathLike, records: Iterable[Record]) -> None:
         if not k:
             writer.writerow(record)
         writer.writerow(map(_cell, record.values()))
+    if not text.tell():
+        raise InputError(f"cannot write {path}: no row has a value")
     write_text(path, text.getvalue())
 
 
@@ -40,6 +44,8 @@ def sweep_records(
     """Yield a sweep as a reference file, each row with a tolerance that covers its own error."""
     for check in checks:
         values = sweep_values(check, impedance)
+        if math.isnan(values["c_over_eps0"]):
+            continue
         method: Record = {"method": "w9cf", "terms": check.terms} if check.terms else {}
         # The true value is within the bounds, and so within this of any better solver's interval.
         width = 0 if method else max(check.estimate(name).width for name in values)
@@ -80,7 +86,7 @@ def case_records(validation: Validation) -> Iterable[Record]:
         "likely_cause",
     )
     for case in validation.cases:
-        head = {key: getattr(case, key) for key in ("file", "row", "name", "status", "verdict")}
+        head = {key: getattr(case, key) for key in RESULT_COLUMNS}
         for comparison in case.comparisons or [None]:
             yield (
                 head

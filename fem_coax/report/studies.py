@@ -20,7 +20,7 @@ def sweep_screen(checks: Sequence[CrossCheck], impedance: str) -> list[str]:
         cells = [
             supported(check.estimate(name), 9)
             if terms is None
-            else f"{check.series_value(name):.5f}"
+            else optional(check.series_value(name), ".5f")
             for name in ("alpha", impedance)
         ]
         ratio = f"{check.line.ratio:.12g}"
@@ -32,6 +32,8 @@ def sweep_screen(checks: Sequence[CrossCheck], impedance: str) -> list[str]:
         lines.append(
             f"These are the published method's values with {terms} terms, not the true ones."
         )
+    if any("-" in row for row in rows):
+        lines.append("A dash marks where it gives no value. A baseline leaves those rows out.")
     if impedance == "z0_60_ohm":
         lines.append("Z0 uses the rounded constant 60, which makes it 0.069% high.")
     return lines

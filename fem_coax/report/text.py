@@ -50,16 +50,18 @@ def interval(estimate: Estimate) -> list[str]:
 
 
 def fraction(value: float | None, *, signed: bool = True) -> str:
-    """Write a relative error: as a percentage unless it is tiny."""
+    """Write a relative error: as a percentage unless it is tiny or huge."""
     if value is None:
         return "-"
     sign = "+" * signed
-    return f"{100 * value:{sign}.3g}%" if 1e-4 <= abs(value) < 10 else f"{value:{sign}.1e}"
+    if not 1e-4 <= abs(value) < 1e4:
+        return f"{value:{sign}.1e}"
+    return f"{100 * value:{sign}{'.3g' if abs(value) < 1 else ',.0f'}}%"
 
 
 def optional(value: float | None, spec: str) -> str:
     """Write a number that may be undefined."""
-    return "-" if value is None else format(value, spec)
+    return "-" if value is None or math.isnan(value) else format(value, spec)
 
 
 def columns(rows: Iterable[Sequence[str]], indent: str = "  ") -> list[str]:

@@ -20,6 +20,16 @@ MAX_TERMS = 500
 DIVERGES_BELOW = 1 / math.sqrt(2 * math.sqrt(2) - 2)
 
 
+def rounding(ratio: float, terms: int) -> float:
+    """Return how far the value may move, as a fraction, from one machine's arithmetic to another's.
+
+    This is empirical: a digit goes for every two terms until the system is singular at 28, and
+    divergence magnifies the loss. It is ten times the spread of five BLAS kernels, or more.
+    """
+    terms = min(terms, 28)
+    return max(10 ** (terms / 2 - 19), 1e-13) * 2 * max(DIVERGES_BELOW / ratio, 1) ** (4 * terms)
+
+
 def match(ratio: float, terms: int, ep_r: float = 1.0) -> Fit:
     """Match `terms` coefficients at as many points, and bound the result on the whole wall."""
 

@@ -1,8 +1,9 @@
 """Judge one reference row."""
 
-from dataclasses import dataclass, replace
+import math
+from dataclasses import astuple, dataclass, replace
 
-from fem_coax.compare import cross_check
+from fem_coax.compare import CrossCheck, cross_check, own_value
 from fem_coax.errors import InputError
 from fem_coax.fem.modes import cutoff_wavenumber
 from fem_coax.quantities import derive
@@ -10,8 +11,6 @@ from fem_coax.rf.frequency import LOSS_RTOL, compared_loss_factors
 from fem_coax.studies.causes import likely_cause
 from fem_coax.studies.references import UNBOUNDED, Reference
 from fem_coax.verdict import Checked, Verdict, worst
-
-_PUBLISHED_ROUNDING = 1e-12  # of the published method's own value, from one machine to another
 
 
 @dataclass(frozen=True)
@@ -73,7 +72,7 @@ def judge_case(job: tuple[Case, Reference | None]) -> Case:
         check = _check(reference)
         unbounded, verdict = _unbounded(reference, check)
         comparisons = [
-            compare(name, *expected, check, published=reference.terms is not None)
+            compare(name, *expected, check)
             for name, expected in reference.expected.items()
             if name not in UNBOUNDED
         ]
@@ -98,18 +97,19 @@ def judge_case(job: tuple[Case, Reference | None]) -> Case:
     )
 
 
-def compare(
-    quantity: str, expected: float, tolerance: float, check: Checked, *, published: bool = False
-) -> Comparison:
+def compare(quantity: str, expected: float, tolerance: float, check: Checked) -> Comparison:
     """Hold a value to each solver's interval, or else to the published method's own value."""
     found = check.estimate(quantity).value
     ratio = check.line.ratio if check.line else 1.0
     pairs = (check.fem, check.fem_air), (check.series, check.series_air)
     intervals = [derive(quantity, c, air, ratio) for c, air in pairs if c and air]
     lower, upper = max(i.lower for i in intervals), min(i.upper for i in intervals)
-    if published:
-        found = intervals[1].value
-        lower, upper = found * (1 - _PUBLISHED_ROUNDING), found * (1 + _PUBLISHED_ROUNDING)
+    if isinstance(check, CrossCheck) and check.terms is not None:
+        found, lower, upper = astuple(own_value(check, quantity))
+        if math.isnan(found):
+            raise InputError(
+                f"the published method diverges here, and gives no value with {check.terms} terms"
+            )
     result = Comparison(quantity, expected, found, lower, upper, tolerance)
     if result.passed:
         return result

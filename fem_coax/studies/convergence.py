@@ -1,8 +1,9 @@
 """Grid convergence of another solver's results."""
 
 import os
-from collections.abc import Iterable
-from dataclasses import fields
+import re
+from collections.abc import Iterable, Iterator
+from dataclasses import fields, replace
 from itertools import pairwise
 
 from fem_coax.compare import cross_check
@@ -11,11 +12,18 @@ from fem_coax.files import PathLike, naming
 from fem_coax.line import Line
 from fem_coax.studies.causes import likely_cause
 from fem_coax.studies.levels import Convergence, Level, analyse
-from fem_coax.tables.table import Columns, Row, read_tables
+from fem_coax.tables.header import Columns
+from fem_coax.tables.table import Row, read_tables
 from fem_coax.units import in_metres
+from fem_coax.verdict import Verdict
 
 _OURS = [f.name for f in fields(Level) if f.name not in ("h", "value")]  # as `refine -o` writes
-_COLUMNS = Columns(numbers=("value", "cells"), lengths=("h",), texts=("name", "level", *_OURS))
+_COLUMNS = Columns(
+    fractions=("value",), lengths=("h",), counts=("cells",), texts=("name", "level", *_OURS)
+)
+_SUMMARY = re.compile(r"((grand|sub) ?)?totals?:?|(sum|mean|average):?", re.IGNORECASE)
+_LEAST_RATIO = 1.3  # of one grid to the next, as Celik et al. advise
+_USUAL_ORDERS = 0.5, 10
 
 
 def gci(
@@ -46,16 +54,40 @@ def gci(
     if isinstance(results, str | os.PathLike):
         with naming(results):
             pairs, notes = _read(results, dimension)
-            levels = _levels(pairs)
+            levels = _levels(pairs, notes)
     else:
-        levels = _levels([_checked(h, value) for h, value in results])
-    true = None
-    if line:
+        try:
+            pairs = [(h, value) for h, value in results]
+        except (TypeError, ValueError) as error:
+            raise InputError("the results must be a file's path, or (h, value) pairs") from error
+        levels = _levels([_checked(*pair) for pair in pairs], notes)
+    true, verdict = None, Verdict.UNCHECKED
+    if line is not None:
         check = cross_check(line)
-        true, notes = check.estimate(quantity), [*notes, *check.notes]
-        if cause := likely_cause(quantity, levels[-1].value, check, 1e-4):
-            notes.append(f"The finest value is far from the true one. Likely cause: {cause}.")
-    return analyse(levels, true, notes)
+        verdict, notes = check.verdict, [*notes, *check.notes]
+        if verdict != Verdict.DISAGREE:
+            true = check.estimate(quantity)
+            if cause := likely_cause(quantity, levels[-1].value, check, 1e-4):
+                notes.append(f"The finest value is far from the true one. Likely cause: {cause}.")
+    study = analyse(levels, true, verdict, notes)
+    return replace(study, notes=(*study.notes, *_doubts(study)))
+
+
+def _doubts(study: Convergence) -> Iterator[str]:
+    if study.behaviour == "converged":
+        yield (
+            "The two finest values are the same to the digits given. A GCI of 0 does not show "
+            "that they are right, nor that they came from different grids."
+        )
+    if order := study.observed_order:
+        if not _USUAL_ORDERS[0] <= order <= _USUAL_ORDERS[1]:
+            yield f"An order of {order:.3g} is unusual: trust neither the extrapolation nor GCI."
+        ratio = min(coarse.h / fine.h for coarse, fine in pairwise(study.levels[-3:]))
+        if ratio < _LEAST_RATIO:
+            yield (
+                f"Two grids differ in h by a factor of only {ratio:.4g}. Below {_LEAST_RATIO}, "
+                "small errors in the values can swing the order."
+            )
 
 
 def _read(path: PathLike, dimension: int) -> tuple[list[tuple[float, float]], list[str]]:
@@ -78,10 +110,15 @@ def _read(path: PathLike, dimension: int) -> tuple[list[tuple[float, float]], li
                 raise InputError(f"cells must be a whole number, not '{row.cells['cells']}'")
             return _checked(cells ** (-1 / dimension), row.number("value"))
 
-    pairs = [pair(row) for row in table.rows if row.cells.get("at_rounding", "").lower() != "true"]
-    if len({bool(row.quantity(size).unit) for row in table.rows if size in row.cells}) > 1:
+    sums = {row.line: row.label for row in table.rows if _SUMMARY.fullmatch(row.label)}
+    rows = [row for row in table.rows if row.line not in sums]
+    pairs = [pair(row) for row in rows if row.cells.get("at_rounding", "").lower() != "true"]
+    if len({bool(row.quantity(size).unit) for row in rows if size in row.cells}) > 1:
         raise InputError("some values of h have a unit and some have none")
-    return pairs, table.warnings
+    skipped = [
+        f"line {line} ({label}) is no level, and was skipped" for line, label in sums.items()
+    ]
+    return pairs, table.warnings + skipped
 
 
 def _checked(h: float, value: float) -> tuple[float, float]:
@@ -89,9 +126,10 @@ def _checked(h: float, value: float) -> tuple[float, float]:
     return h, require_within("the value", value, -1e100, 1e100)
 
 
-def _levels(pairs: list[tuple[float, float]]) -> list[Level]:
+def _levels(pairs: list[tuple[float, float]], warnings: list[str]) -> list[Level]:
     if len(pairs) < 3:
-        raise InputError(f"grid convergence needs three levels or more, not {len(pairs)}")
+        too_few = f"grid convergence needs three levels or more, not {len(pairs)}"
+        raise InputError("; ".join([too_few, *warnings[:2]]))
     levels = [Level(h=h, value=value) for h, value in sorted(pairs, reverse=True)]
     for coarse, fine in pairwise(levels):
         if coarse.h <= fine.h * (1 + 1e-9):

@@ -29,5 +29,9 @@ def formulas(check: CrossCheck) -> list[Formula]:
         ("w9cf_10_terms_60", "the same, with 60 for 59.958", 60 * math.tau / capacitance),
         ("handbook", "138 log10(1.08 D/d)", 138 * math.log10(1.08 * line.ratio)),
     ]
+    if check.terms not in (None, 10) and not math.isnan(
+        own := check.series_value("c_air_over_eps0")
+    ):
+        in_air.insert(0, ("w9cf", f"W9CF, {check.terms} terms", ETA0 / own))
     fill = math.sqrt(line.ep_r)
     return [Formula(key, label, z0 / fill, z0 / fill / check.z0 - 1) for key, label, z0 in in_air]

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 
 from fem_coax.estimate import Estimate
 from fem_coax.studies.richardson import Extrapolation, extrapolate
+from fem_coax.verdict import Verdict
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -29,8 +30,10 @@ class Convergence:
     """Levels from coarse to fine, and what the three finest usable ones say.
 
     `gci` is a fraction of the finest of them. `gci_holds` is whether that band holds `true_value`.
+    `verdict` is the two solvers' on that value, and unchecked if there is no line.
     """
 
+    verdict: Verdict
     levels: tuple[Level, ...]
     behaviour: str | None
     observed_order: float | None
@@ -42,7 +45,7 @@ class Convergence:
 
 
 def analyse(
-    levels: Sequence[Level], true: Estimate | None, notes: Sequence[str] = ()
+    levels: Sequence[Level], true: Estimate | None, verdict: Verdict, notes: Sequence[str]
 ) -> Convergence:
     """Add each level's error and order, and extrapolate from those not at rounding level."""
     judged: list[Level] = []
@@ -66,6 +69,7 @@ def analyse(
         "diverging": ["The differences do not shrink with h, so there is nothing to extrapolate."],
     }.get(result.behaviour or "", [])
     return Convergence(
+        verdict=verdict,
         levels=tuple(judged),
         **vars(result),
         true_value=true,

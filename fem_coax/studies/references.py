@@ -8,7 +8,8 @@ from fem_coax.dimensions import LENGTH_NAMES, NUMBER_NAMES, read_dimensions
 from fem_coax.errors import InputError, require_within
 from fem_coax.line import Line
 from fem_coax.rf.frequency import CUTOFF_RTOL, LOSS_RTOL
-from fem_coax.tables.table import Columns, Row
+from fem_coax.tables.header import Columns
+from fem_coax.tables.table import Row
 from fem_coax.units import OHMS, parse_permittivities
 
 BOUNDED = (
@@ -27,6 +28,7 @@ UNBOUNDED = {
     "outer_loss_per_mm": LOSS_RTOL,
     "cutoff_per_mm": CUTOFF_RTOL,
 }
+_FRACTIONS = ("rtol", "velocity_factor")
 _MESH_ONLY = ("symmetry", "order", "inner", "outer")
 COLUMNS = Columns(
     numbers=(
@@ -34,21 +36,21 @@ COLUMNS = Columns(
         *BOUNDED,
         *UNBOUNDED,
         *NUMBER_NAMES[1:],
-        "rtol",
         "atol",
         "terms",
         "symmetry",
         "order",
     ),
+    fractions=_FRACTIONS,
     lengths=LENGTH_NAMES,
     texts=("name", "mesh", "method", "inner", "outer", "verdict", "note", "source"),
     aliases={
-        "z0": "z0_ohm",
-        "eps_r": "ep_r",
-        "er": "ep_r",
-        "rel_uncertainty": "rtol",
-        "notes": "note",
-        "comment": "note",
+        **dict.fromkeys(("z0", "zo", "zo_ohm", "impedance", "impedance_ohm"), "z0_ohm"),
+        **dict.fromkeys(("eps_r", "er", "relative_permittivity", "dielectric_constant"), "ep_r"),
+        **dict.fromkeys(("rel_uncertainty", "rel_tol", "relative_tolerance"), "rtol"),
+        **dict.fromkeys(("abs_tol", "absolute_tolerance"), "atol"),
+        **dict.fromkeys(("notes", "comment"), "note"),
+        "c_pf_per_m": "capacitance_pf_per_m",
     },
 )
 _UNITS = {"z0_ohm": OHMS, "z0_60_ohm": OHMS, "capacitance_pf_per_m": ("pf/m",)}
@@ -100,10 +102,12 @@ def read_reference(row: Row, folder: Path, rtol: float | None) -> Reference:
 
 
 def _expected(row: Row, name: str, rtol: float | None) -> tuple[float, float]:
-    typed = row.quantity(name)
+    typed = row.quantity(name).without_percent() if name in _FRACTIONS else row.quantity(name)
     if typed.unit not in ("", *_UNITS.get(name, ())):
         raise InputError(f"{name} must be a plain number, not '{row.cells[name]}'")
     value = float(typed.number)
+    if row.cells.get("atol", "").endswith("%"):
+        raise InputError("atol is absolute: put a percentage under rtol")
     own = [
         require_within(column, row.number(column), 0, most) * scale
         for column, scale, most in (("rtol", abs(value), 1), ("atol", 1, 1e100))

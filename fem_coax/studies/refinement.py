@@ -9,7 +9,7 @@ from fem_coax import series
 from fem_coax.errors import InputError, require_count, require_positive
 from fem_coax.estimate import Estimate
 from fem_coax.files import PathLike
-from fem_coax.line import Line
+from fem_coax.line import Line, require_line
 from fem_coax.mesh.build import Permittivity
 from fem_coax.meshfile.load import load
 from fem_coax.studies import ladders
@@ -30,7 +30,6 @@ class Refinement(Convergence):
     unchecked if there is no true value.
     """
 
-    verdict: Verdict
     theoretical_order: int | None
 
     def reaches(self, order: float) -> bool:
@@ -43,7 +42,7 @@ class Refinement(Convergence):
 def refine(
     line: Line | None = None,
     *,
-    mesh: PathLike | Sequence[PathLike] = (),
+    mesh: PathLike | Sequence[PathLike] | None = None,
     order: int | None = None,
     levels: int | None = None,
     vary: str = "h",
@@ -75,7 +74,9 @@ def refine(
     >>> round(refine(Line.from_ratio(2), order=2).observed_order)
     4
     """
-    paths = [mesh] if isinstance(mesh, str | os.PathLike) else list(mesh)
+    if line is not None:
+        require_line(line)
+    paths = [mesh] if isinstance(mesh, str | os.PathLike) else list(mesh or ())
     if vary not in ("h", "order"):
         raise InputError(f"a study varies 'h' or 'order', not '{vary}'")
     if geometry not in (None, "exact", "straight"):
@@ -135,10 +136,8 @@ def refine(
         notes.append(
             "An order needs three levels above rounding error: use more levels or a lower order."
         )
-    study = analyse(solved, true, notes)
-    return Refinement(
-        **vars(study), verdict=verdict, theoretical_order=theory if true and vary == "h" else None
-    )
+    study = analyse(solved, true, verdict, notes)
+    return Refinement(**vars(study), theoretical_order=theory if true and vary == "h" else None)
 
 
 def _holds(level: Level, true: Estimate) -> bool:

@@ -2,18 +2,21 @@
 
 import os
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 
 from fem_coax.dimensions import LENGTH_NAMES
 from fem_coax.errors import InputError, require_within
-from fem_coax.files import PathLike
+from fem_coax.files import PathLike, readable
 from fem_coax.studies.cases import Case, judge_case
 from fem_coax.studies.parallel import Progress, run_all
 from fem_coax.studies.references import COLUMNS, Reference, read_reference
+from fem_coax.tables.sheets import MAX_BYTES
 from fem_coax.tables.table import NoHeaderError, Row, read_tables
 
 _TABLES, _PERHAPS_TABLES = (".csv", ".tsv", ".xlsx"), (".txt", ".dat")
+RESULT_COLUMNS = ("file", "row", "name", "status", "verdict")  # the first in a run's own CSV file
 
 
 @dataclass(frozen=True)
@@ -78,6 +81,7 @@ def reference_files(paths: PathLike | Iterable[PathLike]) -> Iterator[tuple[Path
             for file in (sorted(path.rglob("*")) if os.path.isdir(path) else [])
             if file.suffix.lower() in _TABLES + _PERHAPS_TABLES
             and not any(part.startswith((".", "~$")) for part in file.relative_to(path).parts)
+            and not _is_result(file)
         ]
         if os.path.isdir(path) and not found:
             raise InputError(
@@ -85,6 +89,13 @@ def reference_files(paths: PathLike | Iterable[PathLike]) -> Iterator[tuple[Path
                 f"({', '.join(_TABLES + _PERHAPS_TABLES)})"
             )
         yield from [(file, file.suffix.lower() in _TABLES) for file in found] or [(path, True)]
+
+
+def _is_result(file: Path) -> bool:
+    start = ",".join(RESULT_COLUMNS).encode()
+    with suppress(InputError), readable(file, MAX_BYTES).open("rb") as opened:
+        return opened.read(len(start)) == start
+    return False
 
 
 def _job(file: str, row: Row, folder: Path, rtol: float | None) -> tuple[Case, Reference | None]:

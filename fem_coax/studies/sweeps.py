@@ -48,4 +48,4 @@ def ratio_range(start: float, stop: float, step: float) -> list[float]:
         raise InputError(
             f"the sweep has more than a million ({MAX_POINTS:,}) points: give a larger step"
         )
-    return [*(float(first + k * by) for k in range(steps)), stop]
+    return [*(float(first + k * by) for k in range(max(steps, stop > start))), stop]

@@ -1,11 +1,9 @@
-"""From a file's bytes to rows of text, in each way that the file might be meant."""
+"""From a text file's bytes to rows of text, in each way that the file might be meant."""
 
 import codecs
 import csv
 import io
 import re
-import warnings
-import zipfile
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
@@ -32,7 +30,7 @@ def text_lines(path: Path) -> list[str]:
     data = path.read_bytes()
     if data.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError("it is an old or protected Excel file: save it as .xlsx or CSV")
-    _require_few(max(data.count(b"\n"), data.count(b"\r")))
+    require_few(max(data.count(b"\n"), data.count(b"\r")))
     encodings = [name for mark, name in _BOMS if data.startswith(mark)][:1]
     if not encodings and b"\0" in data[:200]:
         encodings = ["utf-16-le" if data[1:200:2].count(0) > data[:200:2].count(0) else "utf-16-be"]
@@ -59,61 +57,26 @@ def split(lines: list[str], separator: str) -> Iterator[tuple[int, list[str]]]:
         for cells in reader:
             if reader.line_num == len(lines) > number and cells[-1].endswith("\n"):
                 raise csv.Error("a quote is never closed")
+            if reader.line_num > number and _swallows_rows(cells, separator):
+                raise csv.Error(
+                    f"a quote runs on to line {reader.line_num}: remove stray quotes or ditto marks"
+                )
             yield number, [cell.strip() for cell in cells]
             number = reader.line_num + 1
     except csv.Error as error:
         raise InputError(f"line {number} cannot be read: {error}") from error
 
 
-def worksheets(path: Path) -> dict[str, list[tuple[int, list[str]]]]:
-    """Read every sheet of a workbook, with each number written as the sheet shows it or closer."""
-    from openpyxl import load_workbook
-
-    try:
-        with zipfile.ZipFile(path) as archive:
-            if (size := sum(entry.file_size for entry in archive.infolist())) > MAX_BYTES:
-                raise InputError(
-                    f"it unpacks to {size / 1e6:,.0f} MB; the limit is {MAX_BYTES / 1e6:.0f} MB"
-                )
-        with path.open("rb") as file, warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # about styles and extensions, which do not matter here
-            values, formulas = (
-                load_workbook(file, read_only=True, data_only=d) for d in (True, False)
-            )
-            sheets: dict[str, list[tuple[int, list[str]]]] = {}
-            for sheet, twin in zip(values.worksheets, formulas.worksheets):
-                sheet.reset_dimensions()  # Some programs write a wrong extent.
-                twin.reset_dimensions()
-                rows = sheets[sheet.title] = []
-                for number, (row, written) in enumerate(zip(sheet.rows, twin.rows), 1):
-                    _require_few(number)
-                    # A formula that was never calculated stays as its text, and is refused as such.
-                    cells = [
-                        w if c.value is None and c.data_type != "str" else c
-                        for c, w in zip(row, written)
-                    ]
-                    rows.append(
-                        (number, [_shown(cell.value, cell.number_format) for cell in cells])
-                    )
-            return sheets
-    except InputError:
-        raise
-    except Exception as error:
-        raise InputError("it is damaged, or is not an .xlsx workbook") from error
+def _swallows_rows(cells: list[str], separator: str) -> bool:
+    """Whether a cell of several lines holds a row's worth of separators, beside numbers."""
+    beside = re.compile(rf"\d[{separator}]|[{separator}]\d")
+    return any(
+        "\n" in cell and 0 < len(cells) - 1 <= cell.count(separator) and beside.search(cell)
+        for cell in cells
+    )
 
 
-def _shown(value: object, number_format: str | None) -> str:
-    """Keep the trailing zeros that a format shows: they set a reference's tolerance."""
-    if value is None:
-        return ""
-    shown = re.fullmatch(r"[#,]*0\.(0+)(E\+0+)?", number_format or "")
-    if shown and isinstance(value, int | float):
-        text = f"{value:.{len(shown[1])}{'e' if shown[2] else 'f'}}"
-        if float(text) == value:
-            return text
-    return str(value).strip()
-
-
-def _require_few(rows: int) -> None:
+def require_few(rows: int) -> None:
+    """Refuse a table that is past the limit."""
     if rows > MAX_ROWS + _SLACK_ROWS:
         raise InputError(f"it has more than {MAX_ROWS:,} rows, which is the limit")

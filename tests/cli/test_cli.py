@@ -1,3 +1,4 @@
+import os
 import shlex
 import subprocess
 import sys
@@ -31,6 +32,36 @@ def test_the_published_method_is_not_agree_where_it_diverges_and_says_why(cli):
     assert outcome.json["z0_ohm"] == pytest.approx(376.730313412 / 159.48648192382496)
 
 
+def test_a_published_method_with_no_value_shows_none_and_records_none(cli):
+    out = cli("table --series w9cf --terms 40 --from 1.01 --to 1.51 --step 0.5 -o a.csv").out
+    assert out.splitlines()[1].split() == ["1.01000", "-", "-", "inconclusive"]
+    assert cli("validate a.csv").out.endswith("1 passed, 0 failed\n")
+    Path("a.csv").write_text("ratio,z0,method,terms\n1.01,2.36,w9cf,40\n")
+    assert "gives no value" in cli("validate a.csv").err
+
+
+def test_a_published_baseline_passes_with_another_processors_arithmetic(cli):
+    command = shlex.split("-m fem_coax table --series w9cf --terms 28 --step 0.5 -o a.csv")
+    kernel = os.environ | {"OPENBLAS_CORETYPE": "Nehalem"}
+    subprocess.run([sys.executable, *command], env=kernel, capture_output=True, check=False)
+    assert cli("validate a.csv").out.endswith("11 passed, 0 failed\n")
+
+
+def test_a_runs_own_results_are_not_references(cli):
+    Path("a.csv").write_text("ratio,z0\n2,46\n")
+    assert [cli("validate . --rtol 1% -o out.csv").status for _ in range(2)] == [0, 0]
+
+
+@pytest.mark.skipif(not Path("/dev/full").exists(), reason="needs a device that is always full")
+def test_a_full_disk_is_an_error_and_a_closed_pipe_is_not():
+    command = [sys.executable, "-m", "fem_coax", "check", "--ratio", "2"]
+    reader, writer = os.pipe()
+    os.close(reader)
+    with open("/dev/full", "w") as full, open(writer, "w") as closed:
+        runs = [subprocess.run(command, stdout=f, stderr=subprocess.PIPE) for f in (full, closed)]
+    assert [(run.returncode, run.stderr.count(b"\n")) for run in runs] == [(2, 1), (0, 0)]
+
+
 def test_the_classic_table_is_the_published_one(cli):
     printed = [
         line.split()[:3]
@@ -46,6 +77,7 @@ def test_the_classic_table_is_the_published_one(cli):
         ("--from 1.1 --to 1.3 --step 0.1", 3, 1.3),
         ("--from 2 --to 3 --step 0.4", 4, 3),
         ("--from 2 --to 2", 1, 2),
+        ("--from 2 --to 3 --step 1e9", 2, 3),
     ],
 )
 def test_a_sweep_includes_its_end(cli, options, count, last):
@@ -88,6 +120,11 @@ def test_touchstone_writes_the_band_asked_for(cli):
         ("check --side 20mm --diameter 10", "side has a unit but diameter has none"),
         ("check --side 1,250mm --diameter 1mm", "ambiguous"),
         ("check --side -20mm --diameter 1mm", "must be positive, not -20 mm"),
+        ("check --side 0mm --diameter 1mm", "the side must be positive"),
+        ("check --side 2²mm --diameter 1mm", "must be a number"),
+        ("check --ratio 2 --ratio 3", "--ratio is given more than once"),
+        ("table -o a.xlsx", "must end in .csv"),
+        ("table --series w9cf --terms 40 --from 1.01 --to 1.01 -o a.csv", "no row has a value"),
         ("check --ratio 1", "touches"),
         ("check --ratio nan", "finite"),
         ("check --ratio 1e13", "the limit is"),

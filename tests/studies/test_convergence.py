@@ -6,7 +6,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from support import Z2
 
-from fem_coax import gci
+from fem_coax import gci, series
+from fem_coax.quantities import scaled
 
 
 def run(cli, text, options=""):
@@ -94,3 +95,48 @@ def test_a_line_gives_true_errors_and_shows_a_band_that_misses(cli, bias, held):
 )
 def test_a_bad_table_is_refused_with_its_cause(cli, table, cause):
     assert run(cli, table).refused(cause)
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        'cells,value\n"18,000",6.063\n"8,000",5.972\n"4,500",5.863',
+        "cells;value\n18.000;6,063\n8.000;5,972\n4500;5,863",
+        "cells\tvalue\n18 000\t6.063\n8'000\t5.972\n4500\t5.863",
+        "cells value\n18000.000 6.063\n8000.000 5.972\n4.5e3 5.863",
+        "grid,cells,value\na,18000,6.063\nb,8000,5.972\nc,4500,5.863\nTotal,30500,17.898",
+    ],
+)
+def test_counts_in_thousands_and_a_total_change_nothing(cli, table):
+    levels = run(cli, table).json["levels"]
+    assert [level["h"] ** -2 for level in levels] == pytest.approx([4500, 8000, 18000])
+    assert [level["value"] for level in levels] == [5.863, 5.972, 6.063]
+
+
+def test_a_count_with_decimals_is_not_in_thousands(cli):
+    levels = run(cli, "cells,value\n64.000,3\n256.000,2\n1024.000,1.75").json["levels"]
+    assert [level["h"] for level in levels] == [1 / 8, 1 / 16, 1 / 32]
+
+
+@pytest.mark.parametrize(
+    ("pairs", "doubt"),
+    [
+        ([(1, 46.1), (2, 46.1), (4, 50)], "A GCI of 0 does not show"),
+        ([(1, 1), (2, 2), (4, 3.01)], "is unusual"),
+        ([(h, 1 + h * h) for h in (1, 1.01, 2)], "a factor of only 1.01"),
+    ],
+)
+def test_a_doubtful_study_says_so(pairs, doubt):
+    (note,) = gci(pairs).notes
+    assert doubt in note
+
+
+def test_solvers_that_disagree_give_no_true_value(cli, monkeypatch):
+    solve = series.solve
+    monkeypatch.setattr(series, "solve", lambda *given: scaled(solve(*given), 1 + 1e-8))
+    outcome = run(cli, "h,value\n1,8.2\n2,8.3\n4,8.7", "--ratio 2")
+    assert (outcome.status, outcome.json["true_value"], outcome.json["gci_holds"]) == (
+        1,
+        None,
+        None,
+    )
