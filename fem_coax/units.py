@@ -31,6 +31,7 @@ _QUANTITY = re.compile(rf"(?P<sign>[+-]?)(?:{_FRACTION}|(?P<decimal>{_DECIMAL}))
 _RAISED = re.compile(
     "[\u00b2\u00b3\u00b9\u2070-\u2089]"
 )  # digits that folding would bring into line
+_SPACED = re.compile(r"[+-]?[1-9]\d{0,2}( \d{3})+(?![\d/])")  # 1 500, but not 1 100/128
 _THOUSANDS = re.compile(r"[1-9]\d{0,2},\d{3}")
 
 
@@ -57,6 +58,8 @@ def normalised(text: str) -> str:
 def parse_quantity(text: str, name: str, *, decimal_comma: bool = False) -> Quantity:
     """Read `12.5`, `12,5 mm`, `1.5E-03` or `1-1/8in`. `decimal_comma` settles what `1,250` is."""
     plain = normalised(text)
+    if grouped := _SPACED.match(plain):
+        plain = grouped[0].replace(" ", "") + plain[grouped.end() :]
     if re.match(r"[+-]?(nan|inf|\N{INFINITY})", plain):
         raise InputError(f"{name} must be a finite number, not '{text}'")
     if len(plain) > 200 or _RAISED.search(text) or not (match := _QUANTITY.fullmatch(plain)):

@@ -14,7 +14,7 @@ LENGTHS = {
         "0,750in",
     ],
     0.028575: ["1-1/8in", "1 1/8 in", "1\N{VULGAR FRACTION ONE EIGHTH}in"],
-    0.009525: ["375mil"],
+    0.009525: ["375mil", "9 525 um"],
     0.0005: ["500um", "500\N{MICRO SIGN}m", "500\N{GREEK SMALL LETTER MU}m"],
     0.0125: ["12,5mm", "12,50mm"],
     -0.028575: ["-1-1/8in", "\N{MINUS SIGN}1.125in"],

@@ -1,7 +1,6 @@
 """Grid convergence of another solver's results."""
 
 import os
-import re
 from collections.abc import Iterable, Iterator
 from dataclasses import fields, replace
 from itertools import pairwise
@@ -21,7 +20,6 @@ _OURS = [f.name for f in fields(Level) if f.name not in ("h", "value")]  # as `r
 _COLUMNS = Columns(
     fractions=("value",), lengths=("h",), counts=("cells",), texts=("name", "level", *_OURS)
 )
-_SUMMARY = re.compile(r"((grand|sub) ?)?totals?:?|(sum|mean|average):?", re.IGNORECASE)
 _LEAST_RATIO = 1.3  # of one grid to the next, as Celik et al. advise
 _USUAL_ORDERS = 0.5, 10
 
@@ -110,15 +108,10 @@ def _read(path: PathLike, dimension: int) -> tuple[list[tuple[float, float]], li
                 raise InputError(f"cells must be a whole number, not '{row.cells['cells']}'")
             return _checked(cells ** (-1 / dimension), row.number("value"))
 
-    sums = {row.line: row.label for row in table.rows if _SUMMARY.fullmatch(row.label)}
-    rows = [row for row in table.rows if row.line not in sums]
-    pairs = [pair(row) for row in rows if row.cells.get("at_rounding", "").lower() != "true"]
-    if len({bool(row.quantity(size).unit) for row in rows if size in row.cells}) > 1:
+    pairs = [pair(row) for row in table.rows if row.cells.get("at_rounding", "").lower() != "true"]
+    if len({bool(row.quantity(size).unit) for row in table.rows if size in row.cells}) > 1:
         raise InputError("some values of h have a unit and some have none")
-    skipped = [
-        f"line {line} ({label}) is no level, and was skipped" for line, label in sums.items()
-    ]
-    return pairs, table.warnings + skipped
+    return pairs, table.warnings
 
 
 def _checked(h: float, value: float) -> tuple[float, float]:

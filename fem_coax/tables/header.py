@@ -102,8 +102,8 @@ def find_header(rows: Rows, columns: Columns, *, by_spaces: bool = False) -> Hea
 
 
 def has_content(cells: list[str]) -> bool:
-    """Whether a row is neither empty nor a ruled line."""
-    return any(cells) and not re.fullmatch(r"[-=_:+| ]{3,}", "".join(cells))
+    """Whether a row is more than blanks, dashes, a ruled line or a Markdown fence."""
+    return any(cells) and not re.fullmatch(r"[-=_:+| ]+|```\w*", "".join(cells))
 
 
 def is_remark(cells: list[str]) -> bool:

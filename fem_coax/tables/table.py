@@ -20,6 +20,7 @@ from fem_coax.units import METRES, Quantity, normalised, parse_quantity
 
 _GROUPED = {mark: re.compile(rf"[+-]?[1-9]\d{{0,2}}[{mark}]\d{{3}}(?![\deE])") for mark in ".,"}
 _FRACTIONAL = {mark: re.compile(rf"[+-]?\d*[{mark}]\d") for mark in ".,"}
+_TOTAL = re.compile(r"((grand|sub) ?)?totals?:?|sum:?", re.IGNORECASE)
 _THOUSANDS = re.compile(r"[1-9]\d{0,2}([.,' \N{RIGHT SINGLE QUOTATION MARK}]\d{3})+")
 
 
@@ -32,7 +33,6 @@ class Row:
     """The cells that are not empty, by column."""
 
     line: int
-    label: str  # the first cell, whatever its column
     cells: dict[str, str]
     units: dict[str, str]  # from the header
     decimal_comma: bool
@@ -134,7 +134,9 @@ def _table(
         hashed = re.match(r"#\d", cells[first]) and not (
             has_numbers and first == places.get("name")
         )
-        if not (hashed or is_remark(cells)):
+        if _TOTAL.fullmatch(cells[first]):
+            warnings.append(f"line {line} is a total, and was skipped")
+        elif not (hashed or is_remark(cells)):
             kept.append((line, _without_remark(cells, width, numeric)))
         elif has_numbers and first not in numeric and separator != " ":
             warnings.append(f"line {line} starts like a comment, and was skipped")
@@ -150,7 +152,7 @@ def _table(
             fault = f"the row has {len(cells)} cells, but the header has {width}"
             fault += ": is a comma splitting a number?" * (separator == ",")
         named = {name: cells[p] for name, p in places.items() if p < len(cells) and cells[p]}
-        result.append(Row(line, next(filter(None, cells), ""), named, units, decimal_comma, fault))
+        result.append(Row(line, named, units, decimal_comma, fault))
     return Table(sheet, list(places), result, warnings)
 
 

@@ -36,6 +36,7 @@ FORMS = {
     "an old header, commented out": CLEAN.replace("\nG", "\n#name,ratio,z0,rtol,ep_r\nG"),
     "a row of units": CLEAN.replace("_mm", "").replace("_ohm", "\n-,(mm),mm,Ω"),
     "Markdown": "|" + CLEAN.replace(",", " | ").replace("\n", "|\n|").replace("|G", "|--|:-:|\n|G"),
+    "a fence, and dashes for units": "```csv\n" + CLEAN.replace("\nG", "\n-,-,,\nG") + "```\n",
     "remarks after rows": CLEAN.replace("46.10", "46.10  # 1, 2").replace("413", "413,# ok"),
     "a repeated header": CLEAN.replace("\nb", "\n" + CLEAN.splitlines()[0] + "\nb"),
 }
