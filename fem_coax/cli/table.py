@@ -47,7 +47,8 @@ def table(
 
     Example: fem-coax table --from 1.5 --to 3 --step 0.5
     """
-    from fem_coax.report import documents, spreadsheets, studies
+    from fem_coax.report import documents
+    from fem_coax.report.sweeps import sweep_screen
     from fem_coax.studies.sweeps import ratio_range, sweep
 
     check_outputs((output, TABLES), (plot, PICTURES))
@@ -67,6 +68,8 @@ def table(
 
     impedance = "z0_60_ohm" if classic else "z0_ohm"
     if output:
+        from fem_coax.report import spreadsheets
+
         spreadsheets.write_csv(
             output, spreadsheets.sweep_records(checks, impedance, in_metres=bool(dimensions.unit))
         )
@@ -76,7 +79,7 @@ def table(
         figures.save(charts.sweep_figure(checks, impedance), plot)
     # A long sweep takes a while to format, so make only the form that is wanted.
     document = documents.of_sweep(checks, impedance, with_rows=json)
-    return Report([] if json else studies.sweep_screen(checks, impedance), document).show(json)
+    return Report([] if json else sweep_screen(checks, impedance), document).show(json)
 
 
 def _line(tube: Dimensions, ratio: float) -> Line:

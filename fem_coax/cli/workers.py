@@ -1,5 +1,6 @@
 """How the command line sets joblib up."""
 
+import gc
 import signal
 import sys
 from contextlib import AbstractContextManager, nullcontext
@@ -15,6 +16,7 @@ def workers(jobs: int, *, fork: bool = False) -> AbstractContextManager[object]:
         return nullcontext()
     from joblib import parallel_config
 
+    gc.freeze()  # joblib collects garbage before it forks, which would walk every module
     backend = "multiprocessing" if fork and sys.platform == "linux" else "loky"
     ignoring = {"initializer": signal.signal, "initargs": (signal.SIGINT, signal.SIG_IGN)}
     configured: AbstractContextManager[object] = parallel_config(backend, **ignoring)

@@ -1,8 +1,10 @@
 """Read any plane mesh that meshio can, into plain arrays."""
 
+import codecs
 import io
 import mmap
 import re
+import tempfile
 from pathlib import Path
 
 import meshio
@@ -45,6 +47,18 @@ _COUNTS = {
 def read_mesh(name: PathLike) -> RawMesh:
     """Read a file's surface cells, regions and boundary groups."""
     path = readable(name, MAX_BYTES)
+    with path.open("rb") as file:
+        start = file.read(4)
+    # PowerShell saves text as UTF-16. XML says its own encoding, so its readers need no help.
+    if not start.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)) or b"<" in start:
+        return _read(path)
+    with tempfile.TemporaryDirectory() as folder:
+        copy = Path(folder, path.name)
+        copy.write_text(path.read_text("utf-16", "replace"), "utf-8")
+        return _read(copy)
+
+
+def _read(path: Path) -> RawMesh:
     with path.open("rb") as file, mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as data:
         is_gmsh = b"$MeshFormat" in data[:4096]
         pattern = _COUNTS.get(".msh" if is_gmsh else path.suffix.lower())

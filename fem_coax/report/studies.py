@@ -1,42 +1,12 @@
-"""The screens of sweeps, convergence studies and regression runs."""
+"""The screens of convergence studies and of regression runs."""
 
-from collections import Counter
-from collections.abc import Sequence
 from itertools import groupby
 
-from fem_coax.compare import CrossCheck
 from fem_coax.estimate import Estimate
 from fem_coax.report.text import columns, fraction, optional, outward, supported
 from fem_coax.studies.cases import Case, Comparison
 from fem_coax.studies.levels import Convergence
 from fem_coax.studies.regression import Validation
-
-
-def sweep_screen(checks: Sequence[CrossCheck], impedance: str) -> list[str]:
-    """Show ratio, alpha, Z0 and verdict. The published method's own values have its 5 decimals."""
-    terms = checks[0].terms
-    rows = [["ratio", "alpha", "Z0 (ohm)", "verdict"]]
-    for check in checks:
-        cells = [
-            supported(check.estimate(name), 9)
-            if terms is None
-            else optional(check.series_value(name), ".5f")
-            for name in ("alpha", impedance)
-        ]
-        ratio = f"{check.line.ratio:.12g}"
-        padded = f"{check.line.ratio:.5f}"
-        rows.append([padded if float(padded) == float(ratio) else ratio, *cells, check.verdict])
-    counts = Counter(check.verdict for check in checks)
-    lines = [*columns(rows, ""), "", ", ".join(f"{n:,} {verdict}" for verdict, n in counts.items())]
-    if terms is not None:
-        lines.append(
-            f"These are the published method's values with {terms} terms, not the true ones."
-        )
-    if any("-" in row for row in rows):
-        lines.append("A dash marks where it gives no value. A baseline leaves those rows out.")
-    if impedance == "z0_60_ohm":
-        lines.append("Z0 uses the rounded constant 60, which makes it 0.069% high.")
-    return lines
 
 
 def convergence_screen(study: Convergence, theory: int | None = None) -> list[str]:

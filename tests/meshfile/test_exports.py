@@ -243,3 +243,9 @@ def test_other_projects_meshes(name, true, plain, shape):
         assert check_mesh(Path(folder, name), order=1).fem.upper == pytest.approx(plain, abs=1e-10)
     if name == "square-disc.vtk":
         assert check_mesh(Path(folder, name), Line.from_ratio(2.5)).verdict == "agree"
+
+
+@pytest.mark.parametrize("name", ["linear.msh", "abaqus.inp"])
+def test_a_mesh_saved_again_on_windows_is_the_same_mesh(tmp_path, name):
+    (tmp_path / name).write_text((MESHES / name).read_text(), "utf-16", newline="\r\n")
+    assert check_mesh(tmp_path / name, order=1).fem == check_mesh(MESHES / name, order=1).fem
