@@ -30,7 +30,7 @@ def sweeps():
         command = PROGRAM, "table", "--to", round(1.1 + (cases - 1) / 500, 3), "--step", 0.002
         runs = [
             [process(*command, "--jobs", jobs) for jobs in (1, 2)]
-            for _ in range(5 if cases < 5000 else 1)
+            for _ in range(10 if cases < 5000 else 1)
         ]
         (one, memory), (two, _) = map(min, zip(*runs))
         rows.append([f"{cases:,}", f"{one:.2f}", f"{memory:.0f}", f"{two:.2f}", f"{one / two:.2f}"])

@@ -10,7 +10,7 @@ class InputError(ValueError):
 
 def require_finite(name: str, value: object) -> float:
     """Return `value` as a float, unless it is not a finite number."""
-    if isinstance(value, bool) or not isinstance(value, Real):
+    if isinstance(value, bool) or not isinstance(value, float | Real):
         raise InputError(f"{name} must be a number, not {value!r}")
     try:
         number = float(value)

@@ -27,17 +27,20 @@ def derive(name: str, c: Estimate, air: Estimate, ratio: float) -> Estimate:
     if name not in FORMULAS:
         raise InputError(f"unknown quantity '{name}': choose from {', '.join(FORMULAS)}")
 
+    if not c.value > 0:  # The published method has diverged.
+        return Estimate(math.nan, 0.0, math.inf)
+
     def at(filled: float, empty: float) -> float:
-        # Bounds of 0 and infinity pass through as extreme numbers, and are restored below.
-        filled, empty = (min(max(x, 1e-150), 1e150) for x in (filled, empty))
         try:
             return FORMULAS[name](filled, empty, ratio)
         except OverflowError:
             return math.inf
 
-    corners = [at(x, y) for x in (c.lower, c.upper) for y in (air.lower, air.upper)]
+    # Bounds of 0 and infinity pass through as extreme numbers, and are restored below.
+    filled, empty = ((max(e.lower, 1e-150), min(e.upper, 1e150)) for e in (c, air))
+    corners = [at(x, y) for x in filled for y in empty]
     lower, upper = min(corners) * (1 - 1e-15), max(corners) * (1 + 1e-15)
-    value = at(c.value, air.value) if c.value > 0 else math.nan
+    value = at(c.value, air.value)
     return Estimate(value, lower * (lower > 1e-50), upper if upper < 1e50 else math.inf)
 
 

@@ -1,6 +1,5 @@
 """How the command line sets joblib up."""
 
-import gc
 import signal
 import sys
 from contextlib import AbstractContextManager, nullcontext
@@ -16,8 +15,12 @@ def workers(jobs: int, *, fork: bool = False) -> AbstractContextManager[object]:
         return nullcontext()
     from joblib import parallel_config
 
-    gc.freeze()  # joblib collects garbage before it forks, which would walk every module
-    backend = "multiprocessing" if fork and sys.platform == "linux" else "loky"
+    from fem_coax.cli.forking import Forking
+
     ignoring = {"initializer": signal.signal, "initargs": (signal.SIGINT, signal.SIG_IGN)}
-    configured: AbstractContextManager[object] = parallel_config(backend, **ignoring)
+    configured: AbstractContextManager[object] = (
+        parallel_config(Forking())
+        if fork and sys.platform == "linux"
+        else parallel_config("loky", **ignoring)
+    )
     return configured

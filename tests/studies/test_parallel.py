@@ -20,6 +20,13 @@ def test_two_jobs_give_the_same_table_in_the_same_order():
     assert (one.stdout, one.stderr) == (two.stdout, two.stderr)
 
 
+def test_bad_input_met_in_a_worker_is_one_line_and_exit_2():
+    command = [sys.executable, "-m", "fem_coax", "table", "--series", "w9cf", "--terms", "0"]
+    run = subprocess.run([*command, "--jobs", "2"], capture_output=True, text=True, timeout=60)
+    assert (run.returncode, run.stderr.count("\n")) == (2, 1)
+    assert "from 1 to 500" in run.stderr
+
+
 def test_the_api_runs_on_a_dask_cluster():
     from distributed import Client, LocalCluster
 
