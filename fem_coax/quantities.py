@@ -27,7 +27,7 @@ def derive(name: str, c: Estimate, air: Estimate, ratio: float) -> Estimate:
     if name not in FORMULAS:
         raise InputError(f"unknown quantity '{name}': choose from {', '.join(FORMULAS)}")
 
-    if not c.value > 0:  # The published method has diverged.
+    if not (c.value > 0 and air.value > 0):  # A series has diverged.
         return Estimate(math.nan, 0.0, math.inf)
 
     def at(filled: float, empty: float) -> float:

@@ -43,7 +43,9 @@ for command in (
 @app.callback(invoke_without_command=True)
 def _before(
     context: typer.Context,
-    version: Annotated[bool, typer.Option("--version", help="Show the version.")] = False,
+    version: Annotated[
+        bool, typer.Option("--version", metavar=" ", help="Show the version.")
+    ] = False,
 ) -> None:
     """Cross-check coaxial lines by finite elements and by a series, each with error bounds.
 

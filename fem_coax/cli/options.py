@@ -22,7 +22,7 @@ def option(metavar: str, text: str, panel: str | None = None, *names: str) -> An
     return Option(*names, metavar=metavar, help=text, rich_help_panel=panel, show_default=False)
 
 
-Json = Annotated[bool, Option("--json", help="Print one JSON document, in SI units.")]
+Json = Annotated[bool, Option("--json", metavar=" ", help="Print one JSON document, in SI units.")]
 Plot = Annotated[Path | None, option("FILE", "Draw a picture: .png, .svg or .pdf.")]
 Jobs = Annotated[int, option("N", "Processes to use, or -1 for all cores. Default 1.")]
 Csv = Annotated[Path | None, option("FILE", "Write a .csv file.", None, "-o", "--output")]

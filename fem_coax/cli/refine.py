@@ -24,7 +24,7 @@ def refine(
     *,
     files: Annotated[
         list[Path] | None,
-        Argument(metavar="[MESH]...", help="The same as --mesh.", show_default=False),
+        Argument(metavar="MESH", help="The same as --mesh.", show_default=False),
     ] = None,
     order: Annotated[
         int | None,

@@ -30,7 +30,7 @@ def table(
     stop: Annotated[str, option("RATIO", "The last ratio. Default 6.", None, "--to")] = "6",
     step: Annotated[str, option("NUMBER", "Between ratios. Default 0.025.")] = "0.025",
     classic: Annotated[
-        bool, Option("--classic", help="Use the rounded constant 60 for 59.958.")
+        bool, Option("--classic", metavar=" ", help="Use the rounded constant 60 for 59.958.")
     ] = False,
     tube: LineOptions,
     rtol: Rtol = None,
@@ -42,8 +42,9 @@ def table(
 ) -> int:
     """Sweep the ratio of side to diameter.
 
-    Given a tube, the rod's diameter is its short side over the ratio. The .csv file is a reference
-    file for validate.
+    Given a tube, the rod's diameter is its short side over the ratio.
+
+    The .csv file is a reference file for validate.
 
     Example: fem-coax table --from 1.5 --to 3 --step 0.5
     """

@@ -24,9 +24,8 @@ def touchstone(
 ) -> int:
     """Write the S-parameters of a length of line, with scikit-rf.
 
-    Example: fem-coax touchstone --side 20mm --diameter 12mm --length 58mm --from 1GHz --to 2GHz -o
-    line.s2p
-    """
+    Example: fem-coax touchstone --side 20mm --diameter 12mm --length 58mm --from 1GHz --to 2GHz -o line.s2p
+    """  # noqa: E501  (the help would break the command where the source does)
     import numpy as np
 
     from fem_coax.report import checks, documents

@@ -27,9 +27,7 @@ def validate(
     *,
     paths: Annotated[
         list[Path],
-        Argument(
-            metavar="PATH...", help="Reference files, or folders of them.", show_default=False
-        ),
+        Argument(metavar="PATH", help="Reference files, or folders of them.", show_default=False),
     ],
     rtol: Annotated[
         str | None,
