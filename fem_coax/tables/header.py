@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from difflib import get_close_matches
 from functools import cached_property
 from itertools import islice, takewhile, zip_longest
@@ -98,7 +98,11 @@ def find_header(rows: Rows, columns: Columns, *, by_spaces: bool = False) -> Hea
             headers.append(Header(rank, line, titles))
         if has_data and len(found) > 1 and not commented:
             break  # The data have begun.
-    return max(headers, key=lambda header: header.rank, default=None)
+    best = max(headers, key=lambda header: header.rank, default=None)
+    # If it is a repeat, the rows under the first count too, however bad they are.
+    return best and replace(
+        best, last_line=min(h.last_line for h in headers if h.titles == best.titles)
+    )
 
 
 def has_content(cells: list[str]) -> bool:

@@ -159,6 +159,7 @@ def test_a_formula_that_was_never_calculated_is_not_an_empty_cell(tmp_path):
         ("side_mm,diameter,z0_ohm\n20,10,46.1\n", "side has a unit but diameter has none"),
         ("name ratio z0_ohm\n2 46.1\n", "2 cells, but the header has 3"),
         ("ratio,z0_ohm,atol\n2,46,1%\n", "atol is absolute"),
+        ("ratio,z0_ohm\nnan,nan\nratio,z0_ohm\n2,46.1\n", "must be a finite number"),
         ("ratio,z0_ohm\n#N/A,46\n", "must be a number"),
         ("ratio,z0_ohm,alpha\n2,#DIV/0!,1.08\n", "must be a number"),
     ],
