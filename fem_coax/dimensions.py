@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 from fem_coax.errors import InputError
 from fem_coax.line import LENGTHS, Line, ShapeError
-from fem_coax.units import METRES, Quantity, in_metres
+from fem_coax.units import METRES, Quantity, in_metres, length_text
 
 LENGTH_NAMES = ("side", *LENGTHS)
 NUMBER_NAMES = ("ratio", "ep_r", "sleeve_ep_r")
@@ -19,17 +19,13 @@ class Dimensions:
     values: dict[str, float]
     unit: str
 
-    def show(self, length: float, digits: int = 10) -> str:
-        """Write a length in the user's unit."""
-        return f"{length / METRES.get(self.unit, 1):.{digits}g} {self.unit}".strip()
-
     @contextmanager
     def wording(self) -> Iterator[None]:
         """Retell any fault in the shape in the user's unit."""
         try:
             yield
         except ShapeError as error:
-            raise InputError(error.worded(self.show)) from error
+            raise InputError(error.worded(lambda length: length_text(length, self.unit))) from error
 
     def line(self) -> Line:
         """Make the line, or name what is missing."""

@@ -57,9 +57,9 @@ def writable(name: PathLike, suffixes: Collection[str] = ()) -> Path:
 
 
 @contextmanager
-def writing(name: PathLike, suffixes: Collection[str] = ()) -> Iterator[Path]:
+def writing(name: PathLike) -> Iterator[Path]:
     """Give a scratch path, and move it and any companion files into place only on success."""
-    path = writable(name, suffixes)
+    path = writable(name)
     try:
         with tempfile.TemporaryDirectory(prefix=".fem-coax-", dir=path.parent) as folder:
             scratch = Path(folder, Path(name).name)

@@ -28,9 +28,8 @@ HERTZ = {prefix + "hz": Fraction(1000**k) for k, prefix in enumerate(("", "k", "
 _DECIMAL = r"(?:\d[\d.,]*|[.,]\d+)(?:e[+-]?\d+)?"
 _FRACTION = r"(?:(?P<whole>\d+)[ -]+)?(?P<over>\d+)/(?P<under>\d+)"
 _QUANTITY = re.compile(rf"(?P<sign>[+-]?)(?:{_FRACTION}|(?P<decimal>{_DECIMAL}))\s*(?P<unit>\D*)")
-_RAISED = re.compile(
-    "[\u00b2\u00b3\u00b9\u2070-\u2089]"
-)  # digits that folding would bring into line
+# Raised and lowered digits, which folding would bring into line.
+_RAISED = re.compile("[\u00b2\u00b3\u00b9\u2070-\u2089]")
 _SPACED = re.compile(r"[+-]?[1-9]\d{0,2}( \d{3})+(?![\d/])")  # 1 500, but not 1 100/128
 _THOUSANDS = re.compile(r"[1-9]\d{0,2},\d{3}")
 
@@ -46,6 +45,12 @@ class Quantity:
     def without_percent(self) -> "Quantity":
         """Turn a percentage into a plain fraction, and leave anything else."""
         return Quantity(self.number / 100, "", self.last_digit / 100) if self.unit == "%" else self
+
+    def plain(self, name: str, text: str, units: Iterable[str] = ()) -> float:
+        """Return the number, which was typed as `text`, unless it has a unit other than these."""
+        if self.unit not in ("", *units):
+            raise InputError(f"{name} must be a plain number, not '{text}'")
+        return float(self.number)
 
 
 def normalised(text: str) -> str:
@@ -88,15 +93,12 @@ def parse_quantity(text: str, name: str, *, decimal_comma: bool = False) -> Quan
 
 def parse_number(text: str, name: str, *, decimal_comma: bool = False) -> float:
     """Read a number that has no unit."""
-    quantity = parse_quantity(text, name, decimal_comma=decimal_comma)
-    if quantity.unit:
-        raise InputError(f"{name} must be a plain number, not '{text}'")
-    return float(quantity.number)
+    return parse_quantity(text, name, decimal_comma=decimal_comma).plain(name, text)
 
 
 def parse_fraction(text: str, name: str) -> float:
     """Read a plain number or a percentage."""
-    return parse_number(text.rstrip().removesuffix("%"), name) / (100 if "%" in text else 1)
+    return parse_quantity(text, name).without_percent().plain(name, text)
 
 
 def in_metres(length: Quantity, name: str) -> float:
@@ -106,6 +108,11 @@ def in_metres(length: Quantity, name: str) -> float:
             f"{name} has the unknown unit '{length.unit}': use m, cm, mm, um, in or mil"
         )
     return float(length.number * METRES.get(length.unit, 1))
+
+
+def length_text(metres: float, unit: str, digits: int = 10) -> str:
+    """Write a length in a unit; with none, it stays as it is."""
+    return f"{metres / METRES.get(unit, 1):.{digits}g} {unit}".strip()
 
 
 def parse_length(text: str, name: str) -> float:

@@ -5,7 +5,6 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.sparse import coo_array, csr_array
 from scipy.sparse.csgraph import reverse_cuthill_mckee
 from skfem.quadrature import get_quadrature
 
@@ -118,12 +117,8 @@ def _minimise(
     space: Space, matrices: list[FloatArray], lifts: list[FloatArray], held: BoolArray
 ) -> list[FloatArray]:
     """Add to each cell's lift the continuous function, zero where `held`, of least energy."""
-    dofs = [patch.dofs.astype(np.int32) for patch in space.patches]
-    rows = np.concatenate([np.repeat(d, d.shape[1]) for d in dofs])
-    columns = np.concatenate([np.tile(d, d.shape[1]).ravel() for d in dofs])
-    entries = np.concatenate([k.ravel() for k in matrices])
-    matrix = csr_array(coo_array((entries, (rows, columns)), shape=(space.size,) * 2))
-    del rows, columns, entries
+    dofs = [patch.dofs for patch in space.patches]
+    matrix = sparse.assembled(matrices, dofs, space.size)
     forces = np.concatenate([(k @ lift[..., None]).ravel() for k, lift in zip(matrices, lifts)])
     load = -np.bincount(np.concatenate([d.ravel() for d in dofs]), forces, space.size)
 

@@ -11,15 +11,15 @@ where k is the wavenumber in vacuum. With one dielectric a TE mode is always the
 import math
 
 import numpy as np
-from scipy.sparse import coo_array, csr_array
+from scipy.sparse import csr_array
 from scipy.sparse.linalg import LinearOperator, eigsh
 from skfem.assembly import Dofs
 
-from fem_coax.arrays import FloatArray, IntArray
+from fem_coax.arrays import FloatArray
 from fem_coax.fem.assembly import ASSEMBLY_POINTS, stiffness
 from fem_coax.fem.element import element, factors, gauss
 from fem_coax.fem.grid import Grid, first_grid
-from fem_coax.fem.sparse import factorised
+from fem_coax.fem.sparse import assembled, factorised
 from fem_coax.line import Line
 from fem_coax.threads import one_thread
 
@@ -50,11 +50,12 @@ def _lowest(grid: Grid, order: int) -> float:
         return np.sort(values)
 
     # The first is the constant. A square's next two are equal, so ask for both.
-    lowest = smallest(_assembled(laplace / ep_r, cells), _assembled(mass, cells), 3)[1]
+    a, b = (assembled([m], [cells], dofs.N) for m in (laplace / ep_r, mass))
+    lowest = smallest(a, b, 3)[1]
     if line.sleeve_diameter:
         held = dofs.get_facet_dofs(grid.mesh.boundary_facets()).flatten()
         free = np.setdiff1d(np.arange(dofs.N), held)
-        a, b = (_assembled(m, cells)[free][:, free] for m in (laplace, mass * ep_r))
+        a, b = (assembled([m], [cells], dofs.N)[free][:, free] for m in (laplace, mass * ep_r))
         lowest = min(lowest, smallest(a, b, 1)[0])
     return math.sqrt(lowest)
 
@@ -68,8 +69,3 @@ def _mass(grid: Grid, order: int) -> FloatArray:
         * grid.radius(shapes.points, shapes.points) ** 2
     )
     return (functions * area.reshape(-1, 1, len(weights) ** 2)) @ functions.T
-
-
-def _assembled(matrices: FloatArray, dofs: IntArray) -> csr_array:
-    rows, columns = np.broadcast_arrays(dofs[:, :, None], dofs[:, None, :])
-    return coo_array((matrices.ravel(), (rows.ravel(), columns.ravel()))).tocsr()

@@ -1,12 +1,21 @@
-"""Solve a large sparse positive definite system."""
+"""Assemble and solve a large sparse positive definite system."""
 
 import numpy as np
-from scipy.sparse import csr_array
+from scipy.sparse import coo_array, csr_array
 from scipy.sparse.linalg import SuperLU, cg, splu
 
-from fem_coax.arrays import FloatArray
+from fem_coax.arrays import FloatArray, IntArray
 
 MULTIGRID_FROM = 30_000  # unknowns: about where it overtakes SuperLU
+
+
+def assembled(matrices: list[FloatArray], dofs: list[IntArray], size: int) -> csr_array:
+    """Add up batches of cell matrices [cell, i, j] at their unknowns [cell, i]."""
+    places = [d.astype(np.int32) for d in dofs]  # as PyAMG needs them
+    rows = np.concatenate([np.repeat(d, d.shape[1]) for d in places])
+    columns = np.concatenate([np.tile(d, d.shape[1]).ravel() for d in places])
+    entries = np.concatenate([k.ravel() for k in matrices])
+    return csr_array(coo_array((entries, (rows, columns)), shape=(size, size)))
 
 
 def factorised(matrix: csr_array) -> SuperLU:

@@ -13,7 +13,7 @@ from fem_coax.line import Line
 from fem_coax.mesh.build import build
 from fem_coax.mesh.cells import Kind
 from fem_coax.mesh.clean import check_cells
-from fem_coax.mesh.placed import Placed
+from fem_coax.mesh.placed import Placed, area_of
 from fem_coax.mesh.raw import Group, RawMesh
 from fem_coax.mesh.section import MAX_CELLS, Section
 from fem_coax.mesh.subdivide import bent, subdivided
@@ -78,10 +78,7 @@ def generate(line: Line, size: float, order: int, *, quads: bool) -> Section:
     sizing, most = (
         (_Sizing(placed, 2 * size), MAX_CELLS / 3) if quads else (_Sizing(placed, size), MAX_CELLS)
     )
-    area = line.width * line.height - math.pi / 4 * line.diameter**2
-    _require_few(
-        (area - (4 - math.pi) * line.corner_radius**2) / 0.433 / sizing.size / sizing.size, most
-    )
+    _require_few(area_of(line) / 0.433 / sizing.size / sizing.size, most)
     fixed = np.concatenate([_spaced(curve, sizing, most) for curve in _curves(placed)])
     z, triangles = _smoothed(fixed, _inner_points(sizing, most), sizing)
 

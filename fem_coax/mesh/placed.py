@@ -52,3 +52,9 @@ def outside_box(
     distance = np.where(at_corner, np.hypot(x, y), np.maximum(x, y)) - radius
     angle = np.where(at_corner, np.arctan2(y, x), np.pi / 2 * (y > x))
     return distance, np.copysign(np.cos(angle), z.real) + 1j * np.copysign(np.sin(angle), z.imag)
+
+
+def area_of(line: Line) -> float:
+    """Return the area between a line's conductors."""
+    corners, rod = (4 - np.pi) * line.corner_radius**2, np.pi * line.diameter**2 / 4
+    return line.width * line.height - corners - rod

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fem_coax.mesh.section import Mark, Section
+from fem_coax.mesh.section import Section
 
 
 @dataclass(frozen=True)
@@ -29,6 +29,5 @@ def quality(section: Section) -> Quality:
         lengths = np.abs(runs)
         worst.append([-angles.min(), angles.max(), (lengths.max(1) / lengths.min(1)).max()])
     sharpest, bluntest, aspect = np.max(worst, axis=0).tolist()
-    rod_edges = int(np.count_nonzero(section.marks == Mark.ROD)) * section.copies
     degree = max(block.kind.degree for block in section.blocks)
-    return Quality(section.cells, rod_edges, degree, -sharpest, bluntest, aspect)
+    return Quality(section.cells, section.rod_edges, degree, -sharpest, bluntest, aspect)

@@ -83,6 +83,11 @@ class Section:
         """The marks of all cells' edges, block after block and cell after cell."""
         return np.concatenate([block.marks.ravel() for block in self.blocks])
 
+    @property
+    def rod_edges(self) -> int:
+        """The number of edges around the whole rod."""
+        return int(np.count_nonzero(self.marks == Mark.ROD)) * self.copies
+
     def by_block(self, of_edges: IntArray) -> list[IntArray]:
         """Split an array laid out like `marks` into one [cell, edge] array for each block."""
         parts = np.split(of_edges, np.cumsum([block.corners.size for block in self.blocks]))

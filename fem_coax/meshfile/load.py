@@ -13,7 +13,7 @@ from fem_coax.mesh.clean import Plane
 from fem_coax.mesh.enclose import contradictions
 from fem_coax.mesh.placed import Placed
 from fem_coax.mesh.recognise import LENIENT, STRICT, Recognised, UnknownShapeError, recognise
-from fem_coax.mesh.section import Mark, Section
+from fem_coax.mesh.section import Section
 from fem_coax.meshfile.read import read_mesh
 
 
@@ -57,7 +57,7 @@ def load(
     loaded = Loaded(built.section, built.plane, tuple(built.notes))
     loaded = _as_given(loaded, line, inherits) if line else _as_found(loaded)
 
-    rod_edges = np.count_nonzero(loaded.section.marks == Mark.ROD) * symmetry
+    rod_edges = loaded.section.rod_edges
     if loaded.placed and rod_edges < 12 and all(b.kind.degree == 1 for b in built.section.blocks):
         note = (
             f"The rod's {rod_edges} vertices lie on a circle, so it was taken as round. "

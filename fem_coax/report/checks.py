@@ -5,10 +5,10 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from fem_coax.compare import CrossCheck
-from fem_coax.dimensions import Dimensions
 from fem_coax.quantities import scaled
 from fem_coax.report.text import columns, describe, fraction, interval, supported
 from fem_coax.studies.formulas import Formula
+from fem_coax.units import length_text
 from fem_coax.verdict import Checked, Verdict
 
 if TYPE_CHECKING:
@@ -97,19 +97,18 @@ def frequency_screen(rf: "AtFrequency") -> list[str]:
 
 def design_screen(design: "Design", found: str, unit: str) -> list[str]:
     """Show the dimension found, the line's check, and its sensitivities."""
-    show = Dimensions({}, unit).show
     length = getattr(design.line, "width" if found == "side" else found)
     rows = [
         [name.replace("_", " "), "does not fit" if change is None else f"{change:+.3g} ohm"]
         for name, change in design.z0_change.items()
     ]
     return [
-        f"The {found} is {show(length, 7)}",
+        f"The {found} is {length_text(length, unit, 7)}",
         "",
         describe(design.line, unit, 7),
         *line_screen(design.check, unit)[1:],
         "",
-        f"Change in Z0 with {Dimensions({}, unit and 'mm').show(design.step, 4)} more",
+        f"Change in Z0 with {length_text(design.step, unit and 'mm', 4)} more",
         *columns(rows),
     ]
 

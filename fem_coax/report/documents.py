@@ -106,9 +106,9 @@ def of_design(design: "Design") -> Document:
     }
 
 
-def sweep_values(check: CrossCheck, impedance: str) -> dict[str, float]:
+def sweep_values(check: CrossCheck, impedance: str, *others: str) -> dict[str, float]:
     """Return a sweep's figures for one line: the published method's own, if it was asked for."""
-    names = "alpha", impedance, "c_over_eps0"
+    names = dict.fromkeys(("alpha", impedance, "c_over_eps0", *others))
     return {
         n: check.estimate(n).value if check.terms is None else check.series_value(n) for n in names
     }
@@ -119,7 +119,7 @@ def of_sweep(checks: Sequence[CrossCheck], impedance: str, *, with_rows: bool) -
     rows = [
         {
             "ratio": check.line.ratio,
-            **sweep_values(check, "z0_ohm") | sweep_values(check, impedance),
+            **sweep_values(check, "z0_ohm", impedance),
             **{key: getattr(check, key) for key in ("verdict", "fem", "series", "notes")},
         }
         for check in checks

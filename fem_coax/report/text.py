@@ -5,9 +5,9 @@ import re
 from collections.abc import Iterable, Sequence
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
 
-from fem_coax.dimensions import Dimensions
 from fem_coax.estimate import Estimate
 from fem_coax.line import Line
+from fem_coax.units import length_text
 
 # Control codes, direction overrides, and what XML cannot hold.
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
@@ -75,7 +75,7 @@ def describe(line: Line, unit: str = "", digits: int = 10) -> str:
     """Put a line into words, with its lengths in a unit."""
 
     def show(length: float) -> str:
-        return Dimensions({}, unit).show(length, digits)
+        return length_text(length, unit, digits)
 
     is_round = line.width == line.height == 2 * line.corner_radius
     if line.width != line.height:

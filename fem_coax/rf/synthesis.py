@@ -57,7 +57,7 @@ def design(
     0.0093702
     """
     z0 = require_positive("the impedance", z0)
-    family, tightest, loosest = _tubes(known) if "diameter" in known else _rods(known)
+    family, loosest = _tubes(known) if "diameter" in known else _rods(known)
 
     @cache
     def impedance(log_slack: float) -> float:
@@ -65,7 +65,7 @@ def design(
         both = filled_and_air(line, lambda each: fem.solve(each, rtol))
         return derive("z0_ohm", *both, line.ratio).value
 
-    ends = math.log(tightest), math.log(loosest)
+    ends = math.log(_TIGHTEST), math.log(loosest)
     if not impedance(ends[0]) <= z0 <= impedance(ends[1]):
         raise InputError(
             f"{z0:g} ohm is out of reach: with what is given, Z0 can be from "
@@ -89,17 +89,17 @@ def design(
     return Design(verdict=worst(*verdicts), check=check, step=step, z0_change=changes)
 
 
-def _rods(known: dict[str, float]) -> tuple[Family, float, float]:
+def _rods(known: dict[str, float]) -> tuple[Family, float]:
     if "width" not in known:
         raise InputError("give the tube to find the rod, or the rod's diameter to find the tube")
     # A line with a hair for a rod checks everything else, and measures the room.
     size = require_positive("the width", known["width"])
     probe = Line(diameter=1e-9 * size, **known)
     thickest = probe.sleeve_diameter or probe.diameter + 2 * probe.clearance
-    return lambda slack: replace(probe, diameter=thickest / (1 + slack)), _TIGHTEST, _LOOSEST
+    return lambda slack: replace(probe, diameter=thickest / (1 + slack)), _LOOSEST
 
 
-def _tubes(known: dict[str, float]) -> tuple[Family, float, float]:
+def _tubes(known: dict[str, float]) -> tuple[Family, float]:
     if not (missing := [side for side in ("width", "height") if side not in known]):
         raise InputError("the tube and the rod are both given: leave out the one to be found")
     fixed = [
@@ -126,6 +126,5 @@ def _tubes(known: dict[str, float]) -> tuple[Family, float, float]:
         lambda slack: replace(
             probe, **dict.fromkeys(missing, min(smallest * (1 + slack), largest))
         ),
-        _TIGHTEST,
         max(largest / smallest - 1, _TIGHTEST),
     )

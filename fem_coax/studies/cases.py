@@ -99,17 +99,18 @@ def judge_case(job: tuple[Case, Reference | None]) -> Case:
 
 def compare(quantity: str, expected: float, tolerance: float, check: Checked) -> Comparison:
     """Hold a value to each solver's interval, or else to the published method's own value."""
-    found = check.estimate(quantity).value
-    ratio = check.line.ratio if check.line else 1.0
-    pairs = (check.fem, check.fem_air), (check.series, check.series_air)
-    intervals = [derive(quantity, c, air, ratio) for c, air in pairs if c and air]
-    lower, upper = max(i.lower for i in intervals), min(i.upper for i in intervals)
     if isinstance(check, CrossCheck) and check.terms is not None:
         found, lower, upper = astuple(own_value(check, quantity))
         if math.isnan(found):
             raise InputError(
                 f"the published method diverges here, and gives no value with {check.terms} terms"
             )
+    else:
+        found = check.estimate(quantity).value
+        ratio = check.line.ratio if check.line else 1.0
+        pairs = (check.fem, check.fem_air), (check.series, check.series_air)
+        intervals = [derive(quantity, c, air, ratio) for c, air in pairs if c and air]
+        lower, upper = max(i.lower for i in intervals), min(i.upper for i in intervals)
     result = Comparison(quantity, expected, found, lower, upper, tolerance)
     if result.passed:
         return result

@@ -16,10 +16,8 @@ def likely_cause(quantity: str, value: float, check: Checked, rtol: float) -> st
     slips = [(1000.0**k, f"a factor of 1000^{k}, as from a wrong unit") for k in range(-5, 6)]
     if quantity == "z0_60_ohm":
         slips.append((1 / _ROUNDED, "59.958 in place of the rounded 60 (that is z0_ohm)"))
-    else:
-        slips.append(
-            (_ROUNDED if quantity == "z0_ohm" else 1, "60 in place of 59.958 (that is z0_60_ohm)")
-        )
+    elif quantity == "z0_ohm":
+        slips.append((_ROUNDED, "60 in place of 59.958 (that is z0_60_ohm)"))
     if quantity.startswith("z0"):
         slips.append((math.sqrt(ep_r), "a missing sqrt(ep_r): the value is the line's in air"))
         slips.append((1 / math.sqrt(ep_r), "ep_r in place of sqrt(ep_r)"))

@@ -15,6 +15,7 @@ from fem_coax.files import PathLike, naming
 from fem_coax.line import Line
 from fem_coax.mesh.clean import check_cells
 from fem_coax.mesh.enclose import contradictions
+from fem_coax.mesh.placed import area_of
 from fem_coax.mesh.section import Section
 from fem_coax.mesh.subdivide import bent, subdivided
 from fem_coax.meshfile.load import Loaded
@@ -52,14 +53,9 @@ def of_line(line: Line, plan: Plan, exact: bool) -> Iterator[Step]:
         )
     if not exact:
         require_solvable(straight_section(grid), top_order)
-    area = (
-        line.width * line.height
-        - (4 - math.pi) * line.corner_radius**2
-        - math.pi * line.diameter**2 / 4
-    )
     for halvings, order in plan:
         grid = grid.bisected() if halvings else grid
-        h = math.sqrt(area / (cells * grid.copies)) / 2**halvings
+        h = math.sqrt(area_of(line) / (cells * grid.copies)) / 2**halvings
         if exact:
             solution = solve_on(grid, order)
             yield Step(h, order, solution.unknowns, solution.bounds)

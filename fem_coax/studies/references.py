@@ -103,9 +103,7 @@ def read_reference(row: Row, folder: Path, rtol: float | None) -> Reference:
 
 def _expected(row: Row, name: str, rtol: float | None) -> tuple[float, float]:
     typed = row.quantity(name).without_percent() if name in _FRACTIONS else row.quantity(name)
-    if typed.unit not in ("", *_UNITS.get(name, ())):
-        raise InputError(f"{name} must be a plain number, not '{row.cells[name]}'")
-    value = float(typed.number)
+    value = typed.plain(name, row.cells[name], _UNITS.get(name, ()))
     if row.cells.get("atol", "").endswith("%"):
         raise InputError("atol is absolute: put a percentage under rtol")
     own = [

@@ -8,8 +8,6 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from scipy.optimize import brentq
-
 SAFETY = 1.25
 
 
@@ -25,6 +23,8 @@ class Extrapolation:
 
 def extrapolate(h: Sequence[float], values: Sequence[float]) -> Extrapolation:
     """Analyse three levels, the finest first."""
+    from scipy.optimize import brentq  # slow to load, and every report imports this module
+
     f1, f2, f3 = values
     e21, e32 = f2 - f1, f3 - f2
     if abs(e21) <= 4 * math.ulp(f1):

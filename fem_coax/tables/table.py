@@ -54,10 +54,7 @@ class Row:
 
     def number(self, name: str) -> float:
         """Read a cell as a plain number or a percentage."""
-        quantity = self.quantity(name).without_percent()
-        if quantity.unit:
-            raise InputError(f"{name} must be a plain number, not '{self.cells[name]}'")
-        return float(quantity.number)
+        return self.quantity(name).without_percent().plain(name, self.cells[name])
 
 
 @dataclass(frozen=True)
